@@ -1,0 +1,46 @@
+package dp
+
+// A Method is a state space and the way to search it.
+type Method string
+
+// The methods.
+const (
+	// Auto fills operators one after another against thresholds, with a
+	// heuristic and bounds. The empty Method means Auto.
+	Auto Method = "auto"
+	// Paper is the 1981 algorithm alone.
+	Paper Method = "paper"
+)
+
+// Options tune Solve; the zero value is the default. Method, NoHeuristic,
+// NoBounds and Seed define a run: it must be continued with the same ones.
+type Options struct {
+	Method Method
+	// NoHeuristic and NoBounds each switch off that part of Auto.
+	NoHeuristic, NoBounds bool
+	Seed                  uint64
+	// Threads is the number of workers; 0 means one for each core.
+	Threads int
+	// TableBytes caps the memory of the bound tables; 0 means 64 MiB.
+	TableBytes int64
+	// StopAtLayer, if set, stops once this call completes that layer of a pass.
+	StopAtLayer *int
+	// Progress, if set, is called often, never concurrently, and must be quick.
+	Progress func(Progress)
+}
+
+// Progress is a run at one moment.
+type Progress struct {
+	// Phase is "heuristic", "bound" or "pass".
+	Phase string
+	// Pass counts from 1. Layer, of Layers, is the one being written.
+	Pass, Layer, Layers int
+	// Done is the share of the layer before it that has been expanded.
+	Done float64
+	// States counts the states stored in the whole run.
+	States    int64
+	DiskBytes int64
+	// Makespan is the best schedule's, if Found.
+	Found                bool
+	Makespan, LowerBound Time
+}

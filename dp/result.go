@@ -1,0 +1,70 @@
+package dp
+
+// Status says what is known of a problem.
+type Status string
+
+// The statuses.
+const (
+	Optimal    Status = "optimal"    // a schedule, proved shortest
+	Feasible   Status = "feasible"   // a schedule; a shorter one may exist
+	Infeasible Status = "infeasible" // proved to have no schedule
+	Unknown    Status = "unknown"    // no schedule yet
+)
+
+// A Result is the best schedule and what is proved about it.
+type Result struct {
+	Status Status
+	// Makespan is the latest return in Routes.
+	Makespan Time
+	// LowerBound is proved: no schedule has a smaller makespan.
+	LowerBound Time
+	// Routes has every operator, in input order; nil when there is no schedule.
+	Routes []Route
+	// Reason says, for people, why the problem is infeasible.
+	Reason string
+	// Core names tasks that are proved to need LowerBound, or to be
+	// infeasible, without the others. It is nil if the proof took all tasks.
+	Core []string
+	// Stopped says why the run ended without a proof, and is empty after one.
+	Stopped Limit
+	Stats   Stats
+}
+
+// A Limit is a reason to stop before a proof.
+type Limit string
+
+// The limits.
+const (
+	TimeLimit   Limit = "time"        // the context's deadline passed
+	DiskLimit   Limit = "disk"        // the store has no more room
+	LayerLimit  Limit = "layer"       // Options.StopAtLayer
+	Interrupted Limit = "interrupted" // the context was cancelled
+	Stalled     Limit = "stalled"     // too many tasks for exact search, and no more improvement
+)
+
+// A Route is one operator's shift.
+type Route struct {
+	Operator string
+	Stops    []Stop
+	// Return is the arrival at the operator's end site; 0 with no stops.
+	Return Time
+	// Via names the sites passed after the last stop, under Problem.ShortestPaths.
+	Via []string
+}
+
+// A Stop is one task of a route. The operator waits from Arrive to Start.
+type Stop struct {
+	Task, Site         string
+	Arrive, Start, End Time
+	// Via names the sites passed on the way here, under Problem.ShortestPaths.
+	Via []string
+}
+
+// Stats cover a whole run, across resumes.
+type Stats struct {
+	StatesGenerated, StatesStored int64
+	// Layers holds the last pass's states by layer, from 0.
+	Layers        []int64
+	PeakDiskBytes int64
+	Seconds       float64
+}
