@@ -1,0 +1,78 @@
+package report
+
+import (
+	"encoding/json"
+	"io"
+	"math"
+
+	"example.com/crewplan/dp"
+)
+
+// A document is a result in JSON. What a person may leave out is a pointer.
+type document struct {
+	Status     dp.Status   `json:"status"`
+	Makespan   *number     `json:"makespan"`
+	LowerBound *number     `json:"lower_bound"`
+	Reason     string      `json:"reason,omitempty"`
+	Core       []string    `json:"core,omitempty"`
+	Stopped    dp.Limit    `json:"stopped,omitempty"`
+	Routes     []jsonRoute `json:"routes"`
+	Stats      jsonStats   `json:"stats"`
+}
+
+type jsonRoute struct {
+	Operator string     `json:"operator"`
+	Return   *number    `json:"return"`
+	Stops    []jsonStop `json:"stops"`
+	Via      []string   `json:"via,omitempty"`
+}
+
+type jsonStop struct {
+	Task   string   `json:"task"`
+	Site   string   `json:"site"`
+	Arrive *number  `json:"arrive"`
+	Start  *number  `json:"start"`
+	End    *number  `json:"end"`
+	Via    []string `json:"via,omitempty"`
+}
+
+// jsonStats converts to and from dp.Stats.
+type jsonStats struct {
+	StatesGenerated int64   `json:"states_generated"`
+	StatesStored    int64   `json:"states_stored"`
+	Layers          []int64 `json:"layers"`
+	PeakDiskBytes   int64   `json:"peak_disk_bytes"`
+	Seconds         float64 `json:"seconds"`
+}
+
+// A number is a time in JSON, digit for digit.
+type number dp.Time
+
+func (n number) MarshalJSON() ([]byte, error) { return []byte(dp.Time(n).String()), nil }
+
+func (s *shift) writeJSON(w io.Writer) error {
+	r := &s.result
+	doc := document{Status: r.Status, Reason: r.Reason, Core: r.Core, Stopped: r.Stopped, Routes: []jsonRoute{}, Stats: jsonStats(r.Stats)}
+	doc.Stats.Layers = append([]int64{}, r.Stats.Layers...)
+	doc.Stats.Seconds = math.Round(r.Stats.Seconds*1e6) / 1e6
+	if hasSchedule(r.Status) {
+		doc.Makespan = new(number(r.Makespan))
+	}
+	if r.Status != dp.Infeasible {
+		doc.LowerBound = new(number(r.LowerBound))
+	}
+	for _, d := range s.duties {
+		route := jsonRoute{Operator: d.Operator, Return: new(number(d.Return)), Stops: []jsonStop{}, Via: d.Via}
+		for _, stop := range d.Stops {
+			route.Stops = append(route.Stops, jsonStop{
+				Task: stop.Task, Site: stop.Site, Via: stop.Via,
+				Arrive: new(number(stop.Arrive)), Start: new(number(stop.Start)), End: new(number(stop.End)),
+			})
+		}
+		doc.Routes = append(doc.Routes, route)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(doc)
+}

@@ -1,0 +1,199 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"example.com/crewplan/dp"
+)
+
+// A shift is a result joined with its problem: what every format shows.
+type shift struct {
+	problem *dp.Problem
+	result  dp.Result
+	tasks   map[string]int
+	duties  []duty
+}
+
+// A duty is one operator's route with all that it implies.
+type duty struct {
+	dp.Route
+	startSite, endSite    string
+	leave                 dp.Time
+	until                 *dp.Time
+	work, travel, waiting dp.Time
+	// last marks an operator whose return is the makespan.
+	last   bool
+	visits []visit
+}
+
+// A visit is a stop, the way there and the task's rules.
+type visit struct {
+	dp.Stop
+	depart dp.Time
+	task   *dp.Task
+}
+
+func hasSchedule(status dp.Status) bool { return status == dp.Optimal || status == dp.Feasible }
+
+func taskIndexes(p *dp.Problem) map[string]int {
+	indexes := make(map[string]int, len(p.Tasks))
+	for j, task := range p.Tasks {
+		indexes[task.Name] = j
+	}
+	return indexes
+}
+
+// siteOr resolves an operator's start or end site.
+func siteOr(site *int, depot int) int {
+	if site == nil {
+		return depot
+	}
+	return *site
+}
+
+func newShift(p *dp.Problem, result dp.Result) (*shift, error) {
+	s := &shift{problem: p, result: result, tasks: taskIndexes(p)}
+	if !hasSchedule(result.Status) {
+		return s, nil
+	}
+	if len(result.Routes) != len(p.Operators) {
+		return nil, fmt.Errorf("%w: the result has %d routes for %d operators", dp.ErrInvalid, len(result.Routes), len(p.Operators))
+	}
+	for o, route := range result.Routes {
+		d, err := s.newDuty(&p.Operators[o], route)
+		if err != nil {
+			return nil, err
+		}
+		s.duties = append(s.duties, d)
+	}
+	return s, nil
+}
+
+func (s *shift) newDuty(operator *dp.Operator, route dp.Route) (duty, error) {
+	p := s.problem
+	d := duty{
+		Route:     route,
+		startSite: p.Sites[siteOr(operator.Start, p.Depot)],
+		endSite:   p.Sites[siteOr(operator.End, p.Depot)],
+		leave:     operator.From,
+		until:     operator.Until,
+	}
+	clock := d.leave
+	for _, stop := range route.Stops {
+		j, ok := s.tasks[stop.Task]
+		if !ok {
+			return d, fmt.Errorf("%w: the result's task %q is not in the problem", dp.ErrInvalid, stop.Task)
+		}
+		d.visits = append(d.visits, visit{Stop: stop, depart: clock, task: &p.Tasks[j]})
+		d.travel += stop.Arrive - clock
+		d.waiting += stop.Start - stop.Arrive
+		d.work += stop.End - stop.Start
+		clock = stop.End
+	}
+	if !d.idle() {
+		d.travel += route.Return - clock
+		d.last = route.Return == s.result.Makespan
+	}
+	return d, nil
+}
+
+func (d *duty) idle() bool { return len(d.visits) == 0 }
+
+// finish is the end of the last task of a duty that is not idle.
+func (d *duty) finish() dp.Time { return d.visits[len(d.visits)-1].End }
+
+func (s *shift) hasClock() bool { return s.problem.ShiftStart != nil }
+
+// moment shows a point in time: as a time of day, to the second, if the shift
+// has a start. The first 24 hours need no day; after them "+2d" counts midnights.
+func (s *shift) moment(t dp.Time) string {
+	if !s.hasClock() {
+		return t.String()
+	}
+	const day = 24 * 60
+	minutes := t/dp.Unit + *s.problem.ShiftStart/dp.Unit
+	seconds := ((t%dp.Unit+*s.problem.ShiftStart%dp.Unit)*60 + dp.Unit/2) / dp.Unit
+	minutes, seconds = minutes+seconds/60, seconds%60
+	text := fmt.Sprintf("%02d:%02d", minutes%day/60, minutes%60)
+	if seconds != 0 {
+		text += fmt.Sprintf(":%02d", seconds)
+	}
+	if t >= day*dp.Unit {
+		text += fmt.Sprintf("+%dd", minutes/day)
+	}
+	return text
+}
+
+// span shows a length of time. Only a shift with a start is known to be in minutes.
+func (s *shift) span(t dp.Time) string {
+	switch {
+	case !s.hasClock():
+		return t.String()
+	case t == dp.Unit:
+		return "1 minute"
+	}
+	return t.String() + " minutes"
+}
+
+// shortSpan is span for a table.
+func (s *shift) shortSpan(t dp.Time) string {
+	if s.hasClock() {
+		return t.String() + " min"
+	}
+	return t.String()
+}
+
+// visitNote says what the times of a stop do not: the way, the wait, the window.
+func (s *shift) visitNote(v visit) string {
+	notes := viaNote(v.Via)
+	if v.Start > v.Arrive {
+		notes = append(notes, "wait "+s.shortSpan(v.Start-v.Arrive))
+	}
+	switch earliest, deadline := v.task.Earliest, v.task.Deadline; {
+	case earliest > 0 && deadline != nil:
+		notes = append(notes, "window "+s.moment(earliest)+" to "+s.moment(*deadline))
+	case earliest > 0:
+		notes = append(notes, "not before "+s.moment(earliest))
+	case deadline != nil:
+		notes = append(notes, "deadline "+s.moment(*deadline))
+	}
+	return strings.Join(notes, "; ")
+}
+
+// returnNote is visitNote for the way back.
+func (s *shift) returnNote(d *duty) string {
+	notes := viaNote(d.Via)
+	if d.until != nil {
+		notes = append(notes, "due by "+s.moment(*d.until))
+	}
+	return strings.Join(notes, "; ")
+}
+
+func viaNote(sites []string) []string {
+	if len(sites) == 0 {
+		return nil
+	}
+	return []string{"via " + strings.Join(sites, ", ")}
+}
+
+// load sums up a duty.
+func (s *shift) load(d *duty) string {
+	if d.idle() {
+		return "no tasks"
+	}
+	text := fmt.Sprintf("%s, work %s, travel %s", count(len(d.visits), "task"), s.shortSpan(d.work), s.shortSpan(d.travel))
+	if d.waiting > 0 {
+		text += ", waiting " + s.shortSpan(d.waiting)
+	}
+	return text
+}
+
+// timetable is a duty as rows under timetableHeader: leaving, each stop, the return.
+func (s *shift) timetable(d *duty) [][]string {
+	rows := [][]string{{"", "", s.moment(d.leave), d.startSite, "(leave)", ""}}
+	for _, v := range d.visits {
+		rows = append(rows, []string{s.moment(v.Arrive), s.moment(v.Start), s.moment(v.End), v.Site, v.Task, s.visitNote(v)})
+	}
+	return append(rows, []string{s.moment(d.Return), "", "", d.endSite, "(return)", s.returnNote(d)})
+}
