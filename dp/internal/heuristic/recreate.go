@@ -1,0 +1,190 @@
+package heuristic
+
+import (
+	"math"
+	"slices"
+)
+
+// A slot is a place for a task, and what it costs there.
+type slot struct {
+	route, place int
+	detour       int64
+	cost         float64
+}
+
+// recreate puts each open task where it costs least. It gives up, and reports
+// false, once the change is all but sure to cost more than limit.
+func (p *plan) recreate(limit float64) bool {
+	p.order()
+	open := p.open
+	p.open = p.open[:0]
+	// Where travel is not metric, an insertion can save time: so not always.
+	cost, hasty := p.change(), p.random.below(8) > 0
+	for _, j := range open {
+		if hasty && cost > limit {
+			return false
+		}
+		best := p.cheapest(j)
+		p.insert(j, best)
+		cost += best.cost
+	}
+	return p.change() <= limit
+}
+
+// order shuffles the open tasks, and often brings forward those that are hard to place.
+func (p *plan) order() {
+	open, m := p.open, p.m
+	for k := range open {
+		other := p.random.below(k + 1)
+		open[k], open[other] = open[other], open[k]
+	}
+	p.work += int64(15 * len(open))
+	var key []int64
+	sign := int64(-1)
+	switch draw := p.random.share(); {
+	case draw < T[10]:
+		key = m.Duration
+	case draw < T[10]+0.2:
+		key = m.Operators[p.random.below(len(m.Operators))].Out
+	case draw < T[10]+0.25:
+		key, sign = m.Operators[p.random.below(len(m.Operators))].Out, 1
+	case draw < T[10]+0.4 && p.timed:
+		key, sign = m.Deadline, 1
+	default:
+		return
+	}
+	slices.SortFunc(open, func(i, j int) int { return int(min(max(sign*(key[i]-key[j]), -1), 1)) })
+}
+
+// cheapest finds the best slot for j, but for one that it overlooks now and then.
+func (p *plan) cheapest(j int) slot {
+	best := slot{cost: math.Inf(1)}
+	if p.m.N > int(T[11]) && p.random.below(32) > 0 {
+		p.scanNear(j, &best)
+		if !math.IsInf(best.cost, 1) && (!p.timed || best.cost <= 2*p.weight*float64(best.detour) || p.random.below(4) > 0) {
+			return best
+		}
+	}
+	o := p.random.below(len(p.routes)) // ties must not always go to one operator
+	for range p.routes {
+		if o++; o == len(p.routes) {
+			o = 0
+		}
+		if p.m.Operators[o].Can[j] {
+			p.scan(j, o, 0, len(p.routes[o].tasks), &best)
+		}
+	}
+	p.work += int64(20 + 3*len(p.routes))
+	return best
+}
+
+// scanNear tries the slots beside j's neighbours, and at the ends of a few routes.
+func (p *plan) scanNear(j int, best *slot) {
+	left := int(T[12])
+	for _, near := range p.neighbours(j) {
+		if o := p.owner[near]; o != unassigned && p.m.Operators[o].Can[j] {
+			p.scan(j, o, p.place[near], p.place[near]+1, best)
+			if left--; left == 0 {
+				break
+			}
+		}
+	}
+	for range min(len(p.routes), 2) {
+		if o := p.random.below(len(p.routes)); p.m.Operators[o].Can[j] {
+			end := len(p.routes[o].tasks)
+			p.scan(j, o, 0, 0, best)
+			p.scan(j, o, end, end, best)
+		}
+	}
+	p.work += 60
+}
+
+// blink reports whether to overlook a slot that would be the best so far.
+func (p *plan) blink(best *slot) bool {
+	return p.random.next() < uint64(T[13]*(1<<63))*2 && !math.IsInf(best.cost, 1)
+}
+
+// scan improves best with the places of route o from first to last.
+func (p *plan) scan(j, o, first, last int, best *slot) {
+	if p.timed {
+		p.scanTimed(j, o, first, last, best)
+		return
+	}
+	// With no windows the shortest detour is a route's best slot.
+	op, r, travel := &p.m.Operators[o], &p.routes[o], p.m.Travel
+	tasks, from, ways := r.tasks, travel[j], op.Out
+	if first > 0 {
+		ways = travel[tasks[first-1]]
+	}
+	const placeBits = 11 // the place rides in the low bits, so that the loop does not branch
+	shortest := int64(math.MaxInt64)
+	for k := first; k < min(last+1, len(tasks)); k++ {
+		next := tasks[k]
+		shortest = min(shortest, (ways[j]+from[next]-ways[next])<<placeBits|int64(k))
+		ways = travel[next]
+	}
+	back := r.back
+	if last == len(tasks) {
+		detour := ways[j] + op.Home[j]
+		if last > 0 {
+			detour -= op.Home[tasks[last-1]]
+		} else {
+			back = op.From
+		}
+		shortest = min(shortest, detour<<placeBits|int64(last))
+	}
+	detour := shortest >> placeBits
+	excess := max(back+detour+p.m.Duration[j]-p.target, 0) - max(r.back-p.target, 0)
+	if cost := p.weight*float64(detour) + float64(excess); cost < best.cost && !p.blink(best) {
+		*best = slot{o, int(shortest & (1<<placeBits - 1)), detour, cost}
+	}
+	p.work += int64(12 + 3*(last-first)/2)
+}
+
+func (p *plan) scanTimed(j, o, first, last int, best *slot) {
+	m, op, r := p.m, &p.m.Operators[o], &p.routes[o]
+	if r.stale {
+		p.survey(o)
+	}
+	tasks, from, ways := r.tasks, m.Travel[j], op.Out
+	if first > 0 {
+		ways = m.Travel[tasks[first-1]]
+	}
+	earliest, duration, deadline := m.Earliest[j], m.Duration[j], m.Deadline[j]
+	excess := r.warp + max(r.back-p.target, 0)
+	for k := first; k <= last; k++ {
+		in, out, direct := ways[j], op.Home[j], int64(0)
+		if k < len(tasks) {
+			out, direct, ways = from[tasks[k]], ways[tasks[k]], m.Travel[tasks[k]]
+		} else if k > 0 {
+			direct = op.Home[tasks[k-1]]
+		}
+		g, detour := &r.gaps[k], in+out-direct
+		end := max(g.clock+in, earliest) + duration
+		clock := min(end, deadline)
+		warp := g.warp + end - clock
+		cost := p.weight*float64(detour) + float64(warp+g.aim.warpAt(clock+out)-excess) +
+			p.penalty*float64(warp+g.rules.warpAt(clock+out)-r.warp)
+		if cost < best.cost && !p.blink(best) {
+			*best = slot{o, k, detour, cost}
+		}
+	}
+	p.work += int64(18 + 5*(last-first))
+}
+
+func (p *plan) insert(j int, at slot) {
+	r := p.touch(at.route)
+	if len(r.tasks) == 0 {
+		r.back = p.m.Operators[at.route].From
+	}
+	r.tasks = append(r.tasks, j)
+	copy(r.tasks[at.place+1:], r.tasks[at.place:])
+	r.tasks[at.place] = j
+	p.index(at.route, at.place)
+	r.travel += at.detour
+	r.back += at.detour + p.m.Duration[j]
+	if p.timed {
+		p.survey(at.route)
+	}
+	p.work += 25
+}
