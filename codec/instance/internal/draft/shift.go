@@ -1,0 +1,243 @@
+package draft
+
+import (
+	"slices"
+	"strings"
+
+	"example.com/crewplan/dp"
+)
+
+// A Shift is an instance as it was typed: by name, each value with its place.
+type Shift struct {
+	Sites             []Field
+	Travel            [][]dp.Time
+	Depot, ShiftStart Field
+	ShortestPaths     bool
+	Tasks             []Task
+	Operators         []Operator
+}
+
+// A Task's required fields have a Place even when they are absent.
+type Task struct {
+	Name, Site, Duration, Earliest, Deadline Field
+	Skills, Operators                        List
+}
+
+// An Operator's Name has a Place even when it is absent.
+type Operator struct {
+	Name, Start, End, From, Until Field
+	Skills                        List
+}
+
+// A List is absent if Names is nil.
+type List struct {
+	Names []string
+	Place string
+}
+
+type builder struct {
+	*Times
+	sites, tasks, operators, skills Index
+	shiftStart                      *dp.Time
+	hasShiftStart                   bool
+}
+
+// Build resolves names and reads times. The problem is fit for use only if
+// the log has no fault.
+func (s *Shift) Build(times *Times) *dp.Problem {
+	b := builder{Times: times}
+	p := &dp.Problem{Travel: s.Travel, ShortestPaths: s.ShortestPaths}
+	for _, site := range s.Sites {
+		p.Sites = append(p.Sites, b.declare(&b.sites, "site", site))
+	}
+	if depot := b.site(s.Depot); depot != nil {
+		p.Depot = *depot
+	}
+	p.ShiftStart = b.timeOfDay(s.ShiftStart)
+	for _, o := range s.Operators {
+		p.Operators = append(p.Operators, b.operator(o))
+	}
+	held := len(b.skills.Names)
+	for _, t := range s.Tasks {
+		p.Tasks = append(p.Tasks, b.task(t, held))
+	}
+	times.Settle()
+	return p
+}
+
+func (b *builder) declare(index *Index, kind string, name Field) string {
+	if TooLong(name.Text) {
+		b.Log.TooMany(name.Place, "characters in a name", MaxName)
+		return ""
+	}
+	clean := Clean(name.Text)
+	if clean == "" {
+		b.Log.Fault(name.Place, "the %s has no name", kind)
+	} else if _, added := index.Add(clean); !added {
+		b.Log.Fault(name.Place, "%s %s is there twice", kind, Quote(clean))
+	}
+	return clean
+}
+
+func (b *builder) find(index *Index, kind, name, place string) (int, bool) {
+	if b.Log.Stopped() {
+		return 0, false
+	}
+	position, ok := index.Find(name)
+	if !ok {
+		b.Log.Fault(place, "there is no %s %s%s", kind, Quote(name), Suggest(name, index.Names))
+	}
+	return position, ok
+}
+
+func (b *builder) site(f Field) *int {
+	// With no sites at all, that one fault has been reported.
+	if f.Text == "" || len(b.sites.Names) == 0 {
+		return nil
+	}
+	site, _ := b.find(&b.sites, "site", f.Text, f.Place)
+	return &site
+}
+
+func (b *builder) operator(o Operator) dp.Operator {
+	operator := dp.Operator{
+		Name:   b.declare(&b.operators, "operator", o.Name),
+		Skills: b.skillList(o.Skills),
+		Start:  b.site(o.Start),
+		End:    b.site(o.End),
+	}
+	operator.From, operator.Until = b.window("from", o.From, "until", o.Until)
+	return operator
+}
+
+// task builds a task; the first held skills are those that some operator has.
+func (b *builder) task(t Task, held int) dp.Task {
+	task := dp.Task{Name: b.declare(&b.tasks, "task", t.Name)}
+	if t.Site.Text == "" {
+		b.Log.Fault(t.Site.Place, "the task has no site")
+	} else if site := b.site(t.Site); site != nil {
+		task.Site = *site
+	}
+	if t.Duration.Text == "" {
+		b.Log.Fault(t.Duration.Place, "the task has no duration")
+	} else {
+		task.Duration, _ = b.Duration(t.Duration)
+	}
+	known := len(b.skills.Names)
+	task.Skills = b.skillList(t.Skills)
+	for _, skill := range b.skills.Names[known:] {
+		if b.Log.Listening() {
+			b.Log.Warn(t.Skills.Place, "no operator has the skill %s%s", Quote(skill), Suggest(skill, b.skills.Names[:held]))
+		}
+	}
+	if t.Operators.Names != nil {
+		task.Operators = []int{}
+	}
+	for _, name := range t.Operators.Names {
+		if o, ok := b.find(&b.operators, "operator", name, t.Operators.Place); ok && !slices.Contains(task.Operators, o) {
+			task.Operators = append(task.Operators, o)
+		}
+	}
+	task.Earliest, task.Deadline = b.window("earliest", t.Earliest, "deadline", t.Deadline)
+	return task
+}
+
+// skillList gives every skill the spelling that it first had.
+func (b *builder) skillList(list List) (skills []string) {
+	for _, name := range list.Names {
+		if TooLong(name) {
+			b.Log.TooMany(list.Place, "characters in a name", MaxName)
+			break
+		}
+		if Clean(name) == "" {
+			b.Log.Fault(list.Place, "a skill has no name")
+			continue
+		}
+		position, _ := b.skills.Add(name)
+		if skill := b.skills.Names[position]; !slices.Contains(skills, skill) {
+			skills = append(skills, skill)
+		}
+	}
+	return skills
+}
+
+func (b *builder) timeOfDay(f Field) *dp.Time {
+	if f.Text == "" {
+		return nil
+	}
+	b.hasShiftStart = true
+	t, err := b.duration(f)
+	if err != nil || !isClock(f) || t > Day {
+		b.Log.Fault(f.Place, "%s is not a time of day such as \"22:00\"", Quote(f.Text))
+		return nil
+	}
+	b.shiftStart = new(t % Day)
+	return b.shiftStart
+}
+
+func (b *builder) window(opens string, from Field, closes string, until Field) (dp.Time, *dp.Time) {
+	start, startOK := b.moment(from)
+	end, endOK := b.moment(until)
+	if !endOK {
+		return start, nil
+	}
+	if startOK && end < start {
+		b.Log.Fault(until.Place, "%s %s is before %s %s", closes, b.show(until, end), opens, b.show(from, start))
+	} else if end == 0 && isClock(until) {
+		b.Log.Warn(until.Place, "%s %s is the very start of the shift; for a day later write 1440", closes, b.show(until, end))
+	}
+	return start, &end
+}
+
+func (b *builder) show(f Field, t dp.Time) string {
+	if !isClock(f) {
+		return t.String()
+	}
+	text, _ := FormatClock((*b.shiftStart + t) % Day)
+	return text + " (minute " + t.String() + ")"
+}
+
+// moment reads a time of the shift. A clock time is its first occurrence from
+// the shift's start on; hours from 24 up count from the midnight before.
+func (b *builder) moment(f Field) (dp.Time, bool) {
+	if f.Text == "" {
+		return 0, false
+	}
+	t, ok := b.Duration(f)
+	switch {
+	case !ok:
+		return 0, false
+	case !isClock(f):
+		if b.hasShiftStart && looksLikeClock(f) {
+			b.Log.Warn(f.Place, "%s is read as %v minutes into the shift; a clock time has a colon", Quote(f.Text), t)
+		}
+		return t, true
+	case b.shiftStart == nil:
+		if !b.hasShiftStart {
+			b.Log.Fault(f.Place, "a clock time needs shift_start; set that, or give minutes from the start of the shift")
+		}
+		return 0, false
+	case t >= Day:
+		return t - *b.shiftStart, true
+	}
+	t = (t - *b.shiftStart + Day) % Day
+	if t >= lateInDay {
+		b.Log.Warn(f.Place, "%s is read as %v hours into the shift, not as before its start", b.show(f, t), t/60/dp.Unit*dp.Unit)
+	}
+	return t, true
+}
+
+// looksLikeClock spots "23.30" and "23h30", which some countries write for 23:30.
+func looksLikeClock(f Field) bool {
+	text := strings.TrimSpace(f.Text)
+	at := strings.IndexAny(text, ".,h")
+	if at < 0 {
+		return false
+	}
+	minutes := text[at+1:]
+	if f.Form == Number && len(minutes) == 1 {
+		minutes += "0"
+	}
+	t, err := clock(text[:at] + ":" + minutes)
+	return err == nil && t < Day
+}

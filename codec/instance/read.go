@@ -1,0 +1,182 @@
+// Package instance reads and writes the files that describe a shift: our JSON,
+// the 1981 paper's matrices, workbooks, folders of CSV files, TSPLIB, VRPLIB
+// and VROOM requests. The format is told by the content.
+//
+// A reader returns a problem that passes Validate, or an error that lists the
+// file's faults, each with its place, and wraps dp.ErrInvalid.
+package instance
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"golang.org/x/text/encoding"
+
+	"example.com/crewplan/codec/instance/internal/draft"
+	"example.com/crewplan/codec/instance/internal/jsonfile"
+	"example.com/crewplan/codec/instance/internal/text"
+	"example.com/crewplan/codec/instance/internal/tsplib"
+	"example.com/crewplan/dp"
+)
+
+// maxFileSize holds 2,000 sites at 16 bytes a time.
+const maxFileSize = 64 << 20
+
+// Options settle what a file leaves open. The zero value suits most files.
+type Options struct {
+	// Operators is the number of equal operators for a TSPLIB or VRPLIB file;
+	// 0 means the file's VEHICLES, or else one. Any other file must agree with it.
+	Operators int
+	// ExactDistances keeps six decimals of the distances between coordinates,
+	// where TSPLIB rounds them to whole numbers.
+	ExactDistances bool
+	// ShortestPaths lets operators pass through other sites, whatever the file says.
+	ShortestPaths bool
+	// Encoding names the encoding of a text file with no byte-order mark, such
+	// as "windows-1250". If it is empty, the content decides.
+	Encoding string
+	// Ignore names the constraints to drop from a TSPLIB, VRPLIB or VROOM file,
+	// such as "capacity". Without it, one that is not modelled is an error.
+	Ignore []string
+	// Warn, if set, is told of guesses and of what looks unintended, in lines
+	// that are safe to print.
+	Warn func(message string)
+}
+
+// ReadFile reads the instance in a file, or in a folder of CSV files.
+func ReadFile(path string, options Options) (*dp.Problem, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, openError(path, err)
+	}
+	defer file.Close()
+	return Read(file, path, options)
+}
+
+// Read reads an instance that is one file. The name is for messages.
+func Read(from io.Reader, name string, options Options) (*dp.Problem, error) {
+	r := newReader(name, options)
+	data, err := r.readAll(from, "")
+	if err != nil {
+		return nil, err
+	}
+	return r.finish(r.parse(data))
+}
+
+// openError blames the input for a path that names nothing.
+func openError(path string, err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return missingError{draft.Plain(path), err}
+	}
+	return fmt.Errorf("%s: %w", draft.Plain(path), err)
+}
+
+type missingError struct {
+	path  string
+	cause error
+}
+
+func (e missingError) Error() string   { return e.path + ": " + e.cause.Error() }
+func (e missingError) Unwrap() []error { return []error{dp.ErrInvalid, e.cause} }
+
+type reader struct {
+	Options
+	name     string
+	log      *draft.Log
+	foreign  draft.Foreign
+	encoding encoding.Encoding
+	isTSPLIB bool
+}
+
+func newReader(name string, options Options) *reader {
+	r := &reader{Options: options, name: name, log: draft.NewLog(name, options.Warn)}
+	r.foreign = draft.NewForeign(r.log, options.Ignore)
+	var err error
+	if r.encoding, err = text.Lookup(options.Encoding); err != nil {
+		r.log.Stop("--encoding", "%v", err)
+	}
+	if options.Operators < 0 || options.Operators > dp.MaxOperators {
+		r.log.Stop("--operators", "must be from 1 to %d, not %d", dp.MaxOperators, options.Operators)
+	}
+	return r
+}
+
+// readAll refuses an oversized file unread, and an endless stream at the limit.
+func (r *reader) readAll(from io.Reader, place string) ([]byte, error) {
+	size := int64(0)
+	if file, ok := from.(fs.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			size = info.Size()
+		}
+	}
+	var chunks [][]byte
+	for total, next := int64(0), max(size+1, 16<<10); size <= maxFileSize && total <= maxFileSize; next = min(total, 1<<20) {
+		chunk := bytes.NewBuffer(make([]byte, 0, next+bytes.MinRead))
+		n, err := chunk.ReadFrom(io.LimitReader(from, next))
+		if err != nil {
+			return nil, openError(r.name, err)
+		}
+		chunks, total = append(chunks, chunk.Bytes()), total+n
+		if n < next && len(chunks) == 1 {
+			return chunks[0], nil
+		} else if n < next && total <= maxFileSize {
+			return bytes.Join(chunks, nil), nil
+		}
+	}
+	r.log.TooMany(place, "MiB in a file", maxFileSize>>20)
+	return nil, r.log.Err()
+}
+
+func (r *reader) decode(data []byte, place string) []byte {
+	decoded, guess, err := text.Decode(data, r.encoding)
+	if err != nil {
+		r.log.Stop(place, "%v", err)
+	} else if guess != "" {
+		r.log.Warn(place, "%s", guess)
+	}
+	return decoded
+}
+
+func (r *reader) parse(data []byte) *dp.Problem {
+	data = r.decode(data, "")
+	switch start := bytes.TrimSpace(data); {
+	case r.log.Stopped():
+	case len(start) == 0:
+		r.log.Stop("", "the file is empty")
+	case start[0] == '{' || start[0] == '[':
+		return jsonfile.Read(data, r.foreign, r.log)
+	case tsplib.Recognise(data):
+		r.isTSPLIB = true
+		return tsplib.Read(data, tsplib.Options{Operators: r.Operators, Exact: r.ExactDistances}, r.foreign, r.log)
+	default:
+		r.log.Stop("", "not an instance: expected JSON, a workbook (.xlsx), TSPLIB, VRPLIB or a folder of CSV files; `crewplan example` writes one")
+	}
+	return nil
+}
+
+func (r *reader) finish(p *dp.Problem) (*dp.Problem, error) {
+	if !r.log.Failed() && r.Operators != 0 && r.Operators != len(p.Operators) {
+		r.log.Fault("--operators", "is for TSPLIB and VRPLIB files; this file lists its own %d operators", len(p.Operators))
+	}
+	if err := r.log.Err(); err != nil {
+		return nil, err
+	}
+	if err := p.Validate(); err != nil {
+		return nil, fmt.Errorf("%s: %w", draft.Plain(r.name), err)
+	}
+	p.ShortestPaths = p.ShortestPaths || r.ShortestPaths
+	if !r.isTSPLIB {
+		if r.ExactDistances {
+			r.log.Warn("--distances", "is for TSPLIB and VRPLIB files, and changes nothing here")
+		}
+		warnOfDetour(p, r.log)
+	}
+	return p, nil
+}
