@@ -51,7 +51,7 @@ Exit codes:
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-	// A line for each command.
+		newExampleCommand(),
 	)
 	return root
 }
