@@ -10,21 +10,26 @@ import (
 
 // A document is a result in JSON. What a person may leave out is a pointer.
 type document struct {
-	Status     dp.Status   `json:"status"`
-	Makespan   *number     `json:"makespan"`
-	LowerBound *number     `json:"lower_bound"`
-	Reason     string      `json:"reason,omitempty"`
-	Core       []string    `json:"core,omitempty"`
-	Stopped    dp.Limit    `json:"stopped,omitempty"`
-	Routes     []jsonRoute `json:"routes"`
-	Stats      jsonStats   `json:"stats"`
+	Status     dp.Status  `json:"status"`
+	Makespan   *number    `json:"makespan"`
+	LowerBound *number    `json:"lower_bound"`
+	Reason     string     `json:"reason,omitempty"`
+	Core       []string   `json:"core,omitempty"`
+	Stopped    dp.Limit   `json:"stopped,omitempty"`
+	Routes     jsonRoutes `json:"routes"`
+	Stats      jsonStats  `json:"stats"`
+	Digest     string     `json:"digest"`
 }
+
+type jsonRoutes []jsonRoute
 
 type jsonRoute struct {
 	Operator string     `json:"operator"`
 	Return   *number    `json:"return"`
 	Stops    []jsonStop `json:"stops"`
 	Via      []string   `json:"via,omitempty"`
+	// Tasks is only read: another name for Stops.
+	Tasks []jsonStop `json:"tasks,omitempty"`
 }
 
 type jsonStop struct {
@@ -55,6 +60,7 @@ func (s *shift) writeJSON(w io.Writer) error {
 	doc := document{Status: r.Status, Reason: r.Reason, Core: r.Core, Stopped: r.Stopped, Routes: []jsonRoute{}, Stats: jsonStats(r.Stats)}
 	doc.Stats.Layers = append([]int64{}, r.Stats.Layers...)
 	doc.Stats.Seconds = math.Round(r.Stats.Seconds*1e6) / 1e6
+	doc.Digest = digest(s.problem, r)
 	if hasSchedule(r.Status) {
 		doc.Makespan = new(number(r.Makespan))
 	}

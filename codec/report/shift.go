@@ -36,6 +36,8 @@ type visit struct {
 
 func hasSchedule(status dp.Status) bool { return status == dp.Optimal || status == dp.Feasible }
 
+func (s *shift) hasStops() bool { return hasSchedule(s.result.Status) && len(s.problem.Tasks) > 0 }
+
 func taskIndexes(p *dp.Problem) map[string]int {
 	indexes := make(map[string]int, len(p.Tasks))
 	for j, task := range p.Tasks {
@@ -144,39 +146,6 @@ func (s *shift) shortSpan(t dp.Time) string {
 	return t.String()
 }
 
-// visitNote says what the times of a stop do not: the way, the wait, the window.
-func (s *shift) visitNote(v visit) string {
-	notes := viaNote(v.Via)
-	if v.Start > v.Arrive {
-		notes = append(notes, "wait "+s.shortSpan(v.Start-v.Arrive))
-	}
-	switch earliest, deadline := v.task.Earliest, v.task.Deadline; {
-	case earliest > 0 && deadline != nil:
-		notes = append(notes, "window "+s.moment(earliest)+" to "+s.moment(*deadline))
-	case earliest > 0:
-		notes = append(notes, "not before "+s.moment(earliest))
-	case deadline != nil:
-		notes = append(notes, "deadline "+s.moment(*deadline))
-	}
-	return strings.Join(notes, "; ")
-}
-
-// returnNote is visitNote for the way back.
-func (s *shift) returnNote(d *duty) string {
-	notes := viaNote(d.Via)
-	if d.until != nil {
-		notes = append(notes, "due by "+s.moment(*d.until))
-	}
-	return strings.Join(notes, "; ")
-}
-
-func viaNote(sites []string) []string {
-	if len(sites) == 0 {
-		return nil
-	}
-	return []string{"via " + strings.Join(sites, ", ")}
-}
-
 // load sums up a duty.
 func (s *shift) load(d *duty) string {
 	if d.idle() {
@@ -189,11 +158,58 @@ func (s *shift) load(d *duty) string {
 	return text
 }
 
-// timetable is a duty as rows under timetableHeader: leaving, each stop, the return.
-func (s *shift) timetable(d *duty) [][]string {
-	rows := [][]string{{"", "", s.moment(d.leave), d.startSite, "(leave)", ""}}
-	for _, v := range d.visits {
-		rows = append(rows, []string{s.moment(v.Arrive), s.moment(v.Start), s.moment(v.End), v.Site, v.Task, s.visitNote(v)})
+// A step is a line of a work order, in words.
+type step struct {
+	// Number counts the stops; leaving and returning have none.
+	Number             int
+	Arrive, Start, End string
+	Site, Task         string
+	Via, Rules         string
+}
+
+// timetable is the work order of a duty that is not idle.
+func (s *shift) timetable(d *duty) []step {
+	steps := []step{{Start: s.moment(d.leave), Site: d.startSite, Task: "(leave)"}}
+	for k, v := range d.visits {
+		steps = append(steps, step{
+			Number: k + 1, Arrive: s.moment(v.Arrive), Start: s.moment(v.Start), End: s.moment(v.End),
+			Site: v.Site, Task: v.Task, Via: via(v.Via), Rules: s.rules(v),
+		})
 	}
-	return append(rows, []string{s.moment(d.Return), "", "", d.endSite, "(return)", s.returnNote(d)})
+	back := step{Arrive: s.moment(d.Return), Site: d.endSite, Task: "(return)", Via: via(d.Via)}
+	if d.until != nil {
+		back.Rules = "due by " + s.moment(*d.until)
+	}
+	return append(steps, back)
+}
+
+// rules gives a stop's wait and its task's window.
+func (s *shift) rules(v visit) string {
+	var wait, window string
+	if v.Start > v.Arrive {
+		wait = "wait " + s.shortSpan(v.Start-v.Arrive)
+	}
+	switch earliest, deadline := v.task.Earliest, v.task.Deadline; {
+	case earliest > 0 && deadline != nil:
+		window = "window " + s.moment(earliest) + " to " + s.moment(*deadline)
+	case earliest > 0:
+		window = "not before " + s.moment(earliest)
+	case deadline != nil:
+		window = "deadline " + s.moment(*deadline)
+	}
+	return joinNotes(wait, window)
+}
+
+func joinNotes(a, b string) string {
+	if a == "" || b == "" {
+		return a + b
+	}
+	return a + "; " + b
+}
+
+func via(sites []string) string {
+	if len(sites) == 0 {
+		return ""
+	}
+	return "via " + strings.Join(sites, ", ")
 }

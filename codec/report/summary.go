@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/crewplan/codec/plain"
 	"example.com/crewplan/dp"
 )
 
@@ -27,9 +28,12 @@ func (s *shift) headline() string {
 	return "Unknown: no schedule has been found yet"
 }
 
-// findings are the sentences under the headline. They state only what was proved.
-func (s *shift) findings() []string {
-	all := []string{s.proof(), stopReasons[s.result.Stopped], s.lastBack(), s.core()}
+// summary is the headline and the sentences under it. They state only what was proved.
+func (s *shift) summary() []string {
+	all := []string{s.headline() + ".", s.proof(), stopReasons[s.result.Stopped], s.lastBack(), s.core()}
+	for i := range all {
+		all[i] = plain.Line(all[i])
+	}
 	return slices.DeleteFunc(all, func(sentence string) bool { return sentence == "" })
 }
 

@@ -3,15 +3,13 @@ package report
 import (
 	"bufio"
 	"fmt"
-	"slices"
 
 	"example.com/crewplan/codec/plain"
 )
 
 func (s *shift) writeText(w *bufio.Writer) error {
-	fmt.Fprintln(w, s.headline()+".")
-	for _, sentence := range s.findings() {
-		fmt.Fprintln(w, plain.Line(sentence))
+	for _, sentence := range s.summary() {
+		fmt.Fprintln(w, sentence)
 	}
 	for i := range s.duties {
 		d := &s.duties[i]
@@ -19,12 +17,16 @@ func (s *shift) writeText(w *bufio.Writer) error {
 		if d.idle() {
 			continue
 		}
-		rows := s.timetable(d)
-		header := []string{"arrive", "start", "end", "site", "task"}
-		if slices.ContainsFunc(rows, func(row []string) bool { return row[len(header)] != "" }) {
-			header = append(header, "notes")
+		header := []string{"arrive", "start", "end", "site", "task", ""}
+		rows := [][]string{header}
+		for _, step := range s.timetable(d) {
+			notes := joinNotes(step.Rules, step.Via)
+			if notes != "" {
+				header[len(header)-1] = "notes"
+			}
+			rows = append(rows, []string{step.Arrive, step.Start, step.End, step.Site, step.Task, notes})
 		}
-		if err := plain.Table(w, "rrrlll", slices.Insert(rows, 0, header)); err != nil {
+		if err := plain.Table(w, "rrrlll", rows); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,272 @@
+package report
+
+import (
+	"fmt"
+	"html"
+	"strconv"
+	"strings"
+
+	"example.com/crewplan/codec/plain"
+	"example.com/crewplan/dp"
+)
+
+// The chart's measures, in pixels. An operator's name stands above the lane,
+// so that its length takes nothing from the time axis.
+const (
+	wideChart   = 960
+	narrowChart = 350
+	margin      = 12
+	fontSize    = 12
+	lineHeight  = 18
+	nameHeight  = 26
+	barHeight   = 36
+	laneHeight  = nameHeight + barHeight + 6
+)
+
+const (
+	ink       = "#1b2733"
+	faintInk  = "#566573"
+	gridInk   = "#e3e8ee"
+	workFill  = "#24598f"
+	waitInk   = "#a86a00"
+	markerInk = "#b3261e"
+)
+
+// A gantt draws a chart from top to bottom. Shape tells the activities apart:
+// work is a solid bar, travel a line, waiting a hatched box.
+type gantt struct {
+	*shift
+	body strings.Builder
+	// y is how far down the drawing has come.
+	width, y float64
+}
+
+// inlineGantt is the chart for a page, which has the headline already.
+func (s *shift) inlineGantt(width float64) string {
+	g := gantt{shift: s, width: width, y: margin / 2}
+	g.chart()
+	return g.svg("")
+}
+
+// standaloneGantt opens with the summary, which is all there is without a schedule.
+func (s *shift) standaloneGantt() string {
+	g := gantt{shift: s, width: wideChart, y: margin}
+	for i, sentence := range s.summary() {
+		size, style := float64(fontSize+1), `fill="`+faintInk+`"`
+		if i == 0 {
+			size, style = fontSize+5, `font-weight="bold"`
+		}
+		for _, line := range wrap(sentence, g.width-2*margin, size) {
+			g.y += size + 6
+			g.text(margin, g.y-4, line, fmt.Sprintf(`font-size="%g" %s`, size, style))
+		}
+	}
+	g.y += margin
+	if s.hasStops() {
+		g.chart()
+	}
+	return g.svg(` xmlns="http://www.w3.org/2000/svg"`) + "\n"
+}
+
+func (g *gantt) svg(namespace string) string {
+	// The chart brings its own white ground, so it reads on a dark page too.
+	return fmt.Sprintf(`<svg%[1]s width="%[2]g" height="%[3]g" viewBox="0 0 %[2]g %[3]g" role="img" aria-label="Gantt chart. %[4]s" `+
+		`font-family="Helvetica, Arial, sans-serif" font-size="%[5]d" fill="%[6]s">`+"\n"+
+		`<rect width="%[2]g" height="%[3]g" rx="6" fill="#fff"/>`+"\n%[7]s</svg>",
+		namespace, g.width, g.y, escape(g.headline()), fontSize, ink, g.body.String())
+}
+
+func (g *gantt) draw(format string, args ...any) { fmt.Fprintf(&g.body, format+"\n", args...) }
+
+func (g *gantt) text(x, y float64, text, attributes string) {
+	g.draw(`<text x="%.1f" y="%.1f" %s>%s</text>`, x, y, attributes, escape(text))
+}
+
+func escape(text string) string { return html.EscapeString(plain.Line(text)) }
+
+func (g *gantt) x(t dp.Time) float64 {
+	return margin + (g.width-2*margin)*float64(t)/float64(max(g.result.Makespan, 1))
+}
+
+func (g *gantt) chart() {
+	g.draw(`<defs><pattern id="hatch%g" width="5" height="5" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">`+
+		`<rect width="5" height="5" fill="#fff6e0"/><rect width="1.5" height="5" fill="%s"/></pattern></defs>`, g.width, waitInk)
+	ticks := g.ticks()
+	g.axis(ticks)
+	top, bottom := g.y, g.y+float64(len(g.duties))*laneHeight
+	for _, t := range ticks {
+		g.draw(`<path d="M%.1f %gV%g" stroke="%s"/>`, g.x(t), top, bottom, gridInk)
+	}
+	if g.showsBound() {
+		g.boundLine(g.x(g.result.LowerBound), top, bottom)
+	}
+	g.makespanLine(g.x(g.result.Makespan), top, bottom)
+	for i := range g.duties {
+		g.lane(&g.duties[i])
+	}
+	g.axis(ticks)
+	g.legend()
+}
+
+func (g *gantt) showsBound() bool { return g.result.Status == dp.Feasible && g.result.LowerBound > 0 }
+
+// ticks are round moments, as many as there is room to label.
+func (g *gantt) ticks() []dp.Time {
+	makespan := g.result.Makespan
+	room := max(64, textWidth(g.moment(makespan/dp.Unit*dp.Unit), fontSize)*1.6+12)
+	least := float64(makespan) * room / (g.width - 2*margin)
+	step, first := roundStep(least, 1), dp.Time(0)
+	if g.hasClock() {
+		step = clockStep(least)
+		first = (step - *g.problem.ShiftStart%step) % step
+	}
+	var ticks []dp.Time
+	for t := first; t >= 0 && t <= makespan; t += step {
+		ticks = append(ticks, t)
+	}
+	return ticks
+}
+
+// roundStep is the first of 1, 2, 5, 10, 20... times unit that is no less than least.
+func roundStep(least float64, unit dp.Time) dp.Time {
+	for ; ; unit *= 10 {
+		for _, factor := range []dp.Time{1, 2, 5} {
+			if float64(factor*unit) >= least {
+				return factor * unit
+			}
+		}
+	}
+}
+
+func clockStep(least float64) dp.Time {
+	for _, minutes := range []dp.Time{1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720} {
+		if float64(minutes*dp.Unit) >= least {
+			return minutes * dp.Unit
+		}
+	}
+	return roundStep(least, 24*60*dp.Unit)
+}
+
+func (g *gantt) axis(ticks []dp.Time) {
+	for _, t := range ticks {
+		label := g.moment(t)
+		half := textWidth(label, fontSize)/2 + 2
+		g.text(min(max(g.x(t), half), g.width-half), g.y+13, label, `text-anchor="middle" fill="`+faintInk+`"`)
+	}
+	g.y += lineHeight
+}
+
+func (g *gantt) lane(d *duty) {
+	g.laneName(d)
+	top := g.y + nameHeight
+	g.y += laneHeight
+	if d.idle() {
+		return
+	}
+	from := d.startSite
+	for _, v := range d.visits {
+		g.activity("travel", v.depart, v.Arrive, top, "travel from "+from+" to "+v.Site, g.travelLine)
+		g.activity("waiting", v.Arrive, v.Start, top, "waiting at "+v.Site, g.waitBox)
+		from = v.Site
+	}
+	g.activity("travel", d.finish(), d.Return, top, "travel from "+from+" to "+d.endSite, g.travelLine)
+	for _, t := range []dp.Time{d.leave, d.Return} {
+		g.draw(`<path d="M%.1f %gv12" stroke="%s" stroke-width="2"/>`, g.x(t), top+barHeight/2-6, ink)
+	}
+	for k, v := range d.visits {
+		g.activity("work", v.Start, v.End, top, fmt.Sprintf("%d. %s, at %s", k+1, v.Task, v.Site), func(x, top, width float64) {
+			g.workBar(x, top, width, barHeight)
+			g.barLabel(x, top, width, k+1, v)
+		})
+	}
+}
+
+func (g *gantt) laneName(d *duty) {
+	// The white outline keeps grid lines out of the letters.
+	const clear = `stroke="#fff" stroke-width="4" stroke-linejoin="round" paint-order="stroke" `
+	back, style := "back at "+g.moment(d.Return), `fill="`+faintInk+`"`
+	if d.idle() {
+		back = "no tasks"
+	} else if d.last {
+		back, style = "last "+back, `font-weight="bold" fill="`+markerInk+`"`
+	}
+	baseline := g.y + nameHeight - 7
+	room := g.width - 2*margin - textWidth(back, fontSize+1) - 20
+	g.text(margin+4, baseline, shorten(d.Operator, room, fontSize+2), clear+`font-size="13" font-weight="bold"`)
+	g.text(g.width-margin-6, baseline, back, clear+`text-anchor="end" `+style)
+}
+
+// activity draws a stretch of a lane, with a tooltip. Only work shows when it takes no time.
+func (g *gantt) activity(kind string, from, to dp.Time, top float64, title string, shape func(x, top, width float64)) {
+	if from == to && kind != "work" {
+		return
+	}
+	g.draw(`<g class="%s"><title>%s: %s to %s</title>`, kind, escape(title), g.moment(from), g.moment(to))
+	shape(g.x(from), top, g.x(to)-g.x(from))
+	g.draw(`</g>`)
+}
+
+func (g *gantt) travelLine(x, top, width float64) {
+	g.draw(`<rect x="%.1f" y="%g" width="%.1f" height="3" fill="%s"/>`, x, top+barHeight/2-1.5, width, faintInk)
+}
+
+func (g *gantt) waitBox(x, top, width float64) {
+	g.draw(`<rect x="%.1f" y="%g" width="%.1f" height="14" fill="url(#hatch%g)" stroke="%s"/>`, x, top+barHeight/2-7, width, g.width, waitInk)
+}
+
+// workBar is a pixel short, to part it from a next task at the same site.
+func (g *gantt) workBar(x, top, width, height float64) {
+	g.draw(`<rect x="%.1f" y="%g" width="%.1f" height="%g" rx="2" fill="%s"/>`, x+min(0.5, width/2-0.75), top, max(width-1, 1.5), height, workFill)
+}
+
+func (g *gantt) makespanLine(x, top, bottom float64) {
+	g.draw(`<path d="M%.1f %gV%g" stroke="%s" stroke-width="1.5" stroke-dasharray="6 3"/>`, x, top, bottom, markerInk)
+}
+
+func (g *gantt) boundLine(x, top, bottom float64) {
+	g.draw(`<path d="M%.1f %gV%g" stroke="%s" stroke-width="1.5" stroke-dasharray="1.5 3"/>`, x, top, bottom, ink)
+}
+
+// barLabel writes what fits: the task and its site, the task on two lines, or
+// its number on the work order.
+func (g *gantt) barLabel(x, top, width float64, stop int, v visit) {
+	const padding = 5
+	room, number := width-2*padding, strconv.Itoa(stop)
+	lines := wrap(number+". "+v.Task, room, fontSize)
+	switch {
+	case len(lines) == 1:
+		g.text(x+padding, top+15, lines[0], `fill="#fff"`)
+		g.text(x+padding, top+29, shorten(v.Site, room, fontSize-1), `font-size="11" fill="#cfe0f2"`)
+	case room >= 4*fontSize:
+		if lines[0] == number+"." {
+			lines = []string{shorten(number+". "+v.Task, room, fontSize), ""}
+		}
+		g.text(x+padding, top+15, lines[0], `fill="#fff"`)
+		g.text(x+padding, top+29, shorten(strings.Join(lines[1:], " "), room, fontSize), `fill="#fff"`)
+	case textWidth(number, fontSize-1)+2 <= width:
+		g.text(x+width/2, top+barHeight/2+4, number, `font-size="11" text-anchor="middle" fill="#fff"`)
+	}
+}
+
+func (g *gantt) legend() {
+	const swatch, gap = 22, 16
+	x := float64(margin)
+	g.y += 8
+	entry := func(label string, shape func()) {
+		width := swatch + 6 + textWidth(label, fontSize)
+		if x+width > g.width {
+			x, g.y = margin, g.y+lineHeight+2
+		}
+		shape()
+		g.text(x+swatch+6, g.y+11, label, `fill="`+faintInk+`"`)
+		x += width + gap
+	}
+	entry("work", func() { g.workBar(x, g.y, swatch, 14) })
+	entry("travel", func() { g.travelLine(x, g.y+7-barHeight/2, swatch) })
+	entry("waiting", func() { g.waitBox(x, g.y+7-barHeight/2, swatch) })
+	entry("makespan", func() { g.makespanLine(x+swatch-4, g.y, g.y+15) })
+	if g.showsBound() {
+		entry("lower bound", func() { g.boundLine(x+swatch-4, g.y, g.y+15) })
+	}
+	g.y += 14 + margin
+}

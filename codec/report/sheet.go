@@ -1,0 +1,98 @@
+package report
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"example.com/crewplan/codec/plain"
+	"example.com/crewplan/dp"
+)
+
+// A sheet is rows of cells: a string, an int, a dp.Time or a timeOfDay. The
+// first row is the header.
+type sheet [][]any
+
+// A timeOfDay is a moment to be shown on the clock.
+type timeOfDay dp.Time
+
+// stopSheet has a row for each stop.
+func (s *shift) stopSheet() sheet {
+	header := []any{"stop", "operator", "task", "site", "arrive", "start", "end", "travel", "wait", "duration", "return"}
+	if s.hasClock() {
+		header = append(header, "arrive_clock", "start_clock", "end_clock", "return_clock")
+	}
+	if s.problem.ShortestPaths {
+		header = append(header, "via", "return_via")
+	}
+	rows := sheet{header}
+	for _, d := range s.duties {
+		for k, v := range d.visits {
+			row := []any{k + 1, d.Operator, v.Task, v.Site, v.Arrive, v.Start, v.End, v.Arrive - v.depart, v.Start - v.Arrive, v.End - v.Start, d.Return}
+			if s.hasClock() {
+				row = append(row, timeOfDay(v.Arrive), timeOfDay(v.Start), timeOfDay(v.End), timeOfDay(d.Return))
+			}
+			if s.problem.ShortestPaths {
+				row = append(row, strings.Join(v.Via, ", "), "")
+				if k == len(d.visits)-1 {
+					row[len(row)-1] = strings.Join(d.Via, ", ")
+				}
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// operatorSheet has a row for each operator.
+func (s *shift) operatorSheet() sheet {
+	header := []any{"operator", "tasks", "work", "travel", "wait", "start_site", "end_site", "leave", "return"}
+	if s.hasClock() {
+		header = append(header, "leave_clock", "return_clock")
+	}
+	rows := sheet{header}
+	for _, d := range s.duties {
+		row := []any{d.Operator, len(d.visits), d.work, d.travel, d.waiting}
+		if !d.idle() {
+			row = append(row, d.startSite, d.endSite, d.leave, d.Return)
+			if s.hasClock() {
+				row = append(row, timeOfDay(d.leave), timeOfDay(d.Return))
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func (s *shift) cellText(cell any) string {
+	if t, ok := cell.(timeOfDay); ok {
+		return s.moment(dp.Time(t))
+	}
+	return fmt.Sprint(cell)
+}
+
+func (s *shift) writeCSV(w io.Writer) error {
+	var records [][]string
+	for _, row := range s.stopSheet() {
+		record := make([]string, len(row))
+		for i, cell := range row {
+			record[i] = plain.Cell(s.cellText(cell))
+		}
+		records = append(records, record)
+	}
+	var text bytes.Buffer
+	if err := csv.NewWriter(&text).WriteAll(records); err != nil {
+		return err
+	}
+	// Excel needs a byte-order mark to see UTF-8. Scripts are spared it where
+	// the text is ASCII, and elsewhere it only touches the least useful column.
+	mark := ""
+	if utf8.RuneCount(text.Bytes()) != text.Len() {
+		mark = "\uFEFF"
+	}
+	_, err := fmt.Fprint(w, mark, text.String())
+	return err
+}
