@@ -51,6 +51,8 @@ Exit codes:
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newVerifyCommand(),
+		newReportCommand(),
 		newExampleCommand(),
 	)
 	return root

@@ -73,7 +73,7 @@ func paper(t *testing.T) solved {
 }
 
 // night uses every rule, across midnight.
-func night(t *testing.T) solved {
+func night(t testing.TB) solved {
 	return schedule(t, &dp.Problem{
 		Sites:         []string{"shaft", "junction", "face"},
 		Travel:        matrix([]dp.Time{0, 10, -1}, []dp.Time{10, 0, 15}, []dp.Time{-1, 20, 0}),

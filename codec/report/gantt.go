@@ -18,9 +18,10 @@ const (
 	margin      = 12
 	fontSize    = 12
 	lineHeight  = 18
-	nameHeight  = 26
+	nameLine    = 15
 	barHeight   = 36
-	laneHeight  = nameHeight + barHeight + 6
+	// laneHeight leaves out the lines of the name.
+	laneHeight = barHeight + 17
 )
 
 const (
@@ -93,7 +94,10 @@ func (g *gantt) chart() {
 		`<rect width="5" height="5" fill="#fff6e0"/><rect width="1.5" height="5" fill="%s"/></pattern></defs>`, g.width, waitInk)
 	ticks := g.ticks()
 	g.axis(ticks)
-	top, bottom := g.y, g.y+float64(len(g.duties))*laneHeight
+	top, bottom := g.y, g.y
+	for i := range g.duties {
+		bottom += laneHeight + nameLine*float64(len(g.nameLines(&g.duties[i])))
+	}
 	for _, t := range ticks {
 		g.draw(`<path d="M%.1f %gV%g" stroke="%s"/>`, g.x(t), top, bottom, gridInk)
 	}
@@ -158,7 +162,7 @@ func (g *gantt) axis(ticks []dp.Time) {
 
 func (g *gantt) lane(d *duty) {
 	g.laneName(d)
-	top := g.y + nameHeight
+	top := g.y + 11
 	g.y += laneHeight
 	if d.idle() {
 		return
@@ -181,19 +185,31 @@ func (g *gantt) lane(d *duty) {
 	}
 }
 
+func (g *gantt) backLabel(d *duty) (text, style string) {
+	switch {
+	case d.idle():
+		return "no tasks", `fill="` + faintInk + `"`
+	case d.last:
+		return "last back at " + g.moment(d.Return), `font-weight="bold" fill="` + markerInk + `"`
+	}
+	return "back at " + g.moment(d.Return), `fill="` + faintInk + `"`
+}
+
+// nameLines wraps a name, since long ones often differ only at the end.
+func (g *gantt) nameLines(d *duty) []string {
+	back, _ := g.backLabel(d)
+	return wrap(d.Operator, g.width-2*margin-textWidth(back, fontSize+1)-16, fontSize+1.5)
+}
+
 func (g *gantt) laneName(d *duty) {
 	// The white outline keeps grid lines out of the letters.
-	const clear = `stroke="#fff" stroke-width="4" stroke-linejoin="round" paint-order="stroke" `
-	back, style := "back at "+g.moment(d.Return), `fill="`+faintInk+`"`
-	if d.idle() {
-		back = "no tasks"
-	} else if d.last {
-		back, style = "last "+back, `font-weight="bold" fill="`+markerInk+`"`
+	const outline = `stroke="#fff" stroke-width="4" stroke-linejoin="round" paint-order="stroke" `
+	for _, line := range g.nameLines(d) {
+		g.y += nameLine
+		g.text(margin+4, g.y+4, line, outline+`font-size="13" font-weight="bold"`)
 	}
-	baseline := g.y + nameHeight - 7
-	room := g.width - 2*margin - textWidth(back, fontSize+1) - 20
-	g.text(margin+4, baseline, shorten(d.Operator, room, fontSize+2), clear+`font-size="13" font-weight="bold"`)
-	g.text(g.width-margin-6, baseline, back, clear+`text-anchor="end" `+style)
+	back, style := g.backLabel(d)
+	g.text(g.width-margin-6, g.y+4, back, outline+`text-anchor="end" `+style)
 }
 
 // activity draws a stretch of a lane, with a tooltip. Only work shows when it takes no time.
@@ -238,9 +254,6 @@ func (g *gantt) barLabel(x, top, width float64, stop int, v visit) {
 		g.text(x+padding, top+15, lines[0], `fill="#fff"`)
 		g.text(x+padding, top+29, shorten(v.Site, room, fontSize-1), `font-size="11" fill="#cfe0f2"`)
 	case room >= 4*fontSize:
-		if lines[0] == number+"." {
-			lines = []string{shorten(number+". "+v.Task, room, fontSize), ""}
-		}
 		g.text(x+padding, top+15, lines[0], `fill="#fff"`)
 		g.text(x+padding, top+29, shorten(strings.Join(lines[1:], " "), room, fontSize), `fill="#fff"`)
 	case textWidth(number, fontSize-1)+2 <= width:

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"io"
+	"strings"
 
 	"github.com/rivo/uniseg"
 	"github.com/xuri/excelize/v2"
@@ -116,7 +117,8 @@ func (b *workbook) cell(column, row int) string {
 func (b *workbook) set(name, cell string, value any) {
 	switch v := value.(type) {
 	case string:
-		b.try(b.file.SetCellStr(name, cell, plain.Line(v)))
+		// The file format reads "_x0041_" as "A", and excelize does not escape it.
+		b.try(b.file.SetCellStr(name, cell, strings.ReplaceAll(plain.Line(v), "_x", "_x005F_x")))
 		b.try(b.file.SetCellStyle(name, cell, cell, b.text))
 	case dp.Time:
 		b.try(b.file.SetCellDefault(name, cell, v.String()))
