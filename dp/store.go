@@ -6,8 +6,8 @@ import "errors"
 // The finished layer is read while the open layer is written.
 //
 // Solve calls Scan on one goroutine and, meanwhile, Put, Full, Size and Commit
-// on one other. No other calls overlap. After an error only Load and Size are
-// called, and the last good commit must still stand.
+// on one other. No other calls overlap. After an error the last good commit must
+// still stand; Begin follows ErrDamaged, and only Size follows any other.
 type Store interface {
 	// Load returns the last checkpoint committed, the zero one in a new run,
 	// and puts the layers back as they were at that commit. If only layers are

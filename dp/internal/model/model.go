@@ -10,7 +10,7 @@ const Never int64 = 1 << 50
 type Model struct {
 	// N is the number of tasks.
 	N int
-	// Travel[i][j] is the time from task i's site to task j's.
+	// Travel[i][j] is the time from task i's site to task j's; 0 if i is j.
 	Travel [][]int64
 	// A task starts no sooner than Earliest and ends no later than Deadline.
 	Duration, Earliest, Deadline []int64

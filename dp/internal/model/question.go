@@ -1,0 +1,93 @@
+package model
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A Question is what a pass asks: can everyone be back by Threshold? It has at
+// most MaxExact tasks.
+type Question struct {
+	*Model
+	Threshold int64
+	// Classes of equal operators, in the order they are filled. Operators who
+	// can do nothing in time are left out.
+	Classes []Class
+	// Next[i] holds the tasks that may directly follow i. Neighbours in a route
+	// that share a place and a window can swap at no cost, so they must ascend.
+	Next []Set
+	// Twins[j] holds the earlier tasks that differ from j in name only.
+	Twins []Set
+	// Reach[i][j] is the least time from the end of task i to the site of j.
+	Reach [][]int64
+}
+
+// A Class is operators who are equal in everything that the question can see.
+type Class struct {
+	Members []int
+	// Can holds the tasks that they are qualified for and have the time for.
+	Can       Set
+	Out, Home []int64
+	// They leave at From and must be back by Limit.
+	From, Limit int64
+	// Task j ends between Soonest[j] and Latest[j] in any route of theirs.
+	Soonest, Latest []int64
+}
+
+// Ask poses the question of a threshold below Never.
+func (m *Model) Ask(threshold int64) *Question {
+	q := &Question{Model: m, Threshold: threshold, Reach: m.shortcuts(Indexes(m.N))}
+	for o := range m.Operators {
+		q.enlist(o)
+	}
+	// The least flexible first: they have the fewest routes to choose from.
+	slices.SortStableFunc(q.Classes, func(a, b Class) int { return cmp.Compare(a.Can.Len(), b.Can.Len()) })
+	q.Next, q.Twins = make([]Set, m.N), make([]Set, m.N)
+	for i := range m.N {
+		for j := range m.N {
+			switch {
+			case j < i && q.commute(i, j):
+				if m.Duration[i] == m.Duration[j] && !slices.ContainsFunc(q.Classes, func(c Class) bool { return c.Can.Has(i) != c.Can.Has(j) }) {
+					q.Twins[i] = q.Twins[i].With(j)
+				}
+			case j != i && m.Travel[i][j] <= threshold:
+				q.Next[i] = q.Next[i].With(j)
+			}
+		}
+	}
+	return q
+}
+
+// enlist adds operator o to its class.
+func (q *Question) enlist(o int) {
+	op := &q.Operators[o]
+	c := Class{Members: []int{o}, Out: op.Out, Home: op.Home, From: op.From, Limit: min(op.Until, q.Threshold)}
+	c.Soonest, c.Latest = q.Soonest(op), q.WayHome(op)
+	for j, wayHome := range c.Latest {
+		c.Latest[j] = min(q.Deadline[j], c.Limit-wayHome)
+		if c.Soonest[j] <= c.Latest[j] {
+			c.Can = c.Can.With(j)
+		}
+	}
+	if c.Can.Empty() {
+		return
+	}
+	for at := range q.Classes {
+		d := &q.Classes[at]
+		if c.Can == d.Can && c.From == d.From && c.Limit == d.Limit && slices.Equal(c.Out, d.Out) && slices.Equal(c.Home, d.Home) {
+			d.Members = append(d.Members, o)
+			return
+		}
+	}
+	q.Classes = append(q.Classes, c)
+}
+
+// commute reports that tasks i and j have one window and, as far as any
+// travel time can tell, one place. It is an equivalence relation.
+func (q *Question) commute(i, j int) bool {
+	if q.Earliest[i] != q.Earliest[j] || q.Deadline[i] != q.Deadline[j] || !slices.Equal(q.Travel[i], q.Travel[j]) {
+		return false
+	}
+	return !slices.ContainsFunc(q.Travel, func(row []int64) bool { return row[i] != row[j] }) &&
+		!slices.ContainsFunc(q.Classes, func(c Class) bool { return c.Out[i] != c.Out[j] || c.Home[i] != c.Home[j] })
+}

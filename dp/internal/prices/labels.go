@@ -1,0 +1,273 @@
+package prices
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"example.com/crewplan/dp/internal/model"
+)
+
+// A label is the tail of a route, from the end of one task to the end site.
+//
+// Tails are ng-routes: a tail remembers a task only while each task put before
+// it has that one among its neighbours, and may repeat a task it has forgotten.
+// Every true tail is such a tail, so the best label bounds them all.
+type label struct {
+	memory model.Set
+	// latest is when the label's task must end. prize includes that task's.
+	latest int64
+	prize  int32
+	// The rest of the tail is labels[next][rest]; next is -1 at the end site.
+	rest       int32
+	task, next int8
+}
+
+const labelBytes = 40
+
+// errTooMany means that the labels outgrew their memory.
+var errTooMany = errors.New("too many labels")
+
+// A labeller finds the tails of one class that collect the most, longest last.
+type labeller struct {
+	q *model.Question
+	// limit is the most labels that one run may keep.
+	limit int
+	// grain is added to a label's time left, and its low bits cleared: the safe
+	// way to tell fewer times apart. It is one less than a power of 2.
+	grain int64
+
+	class *model.Class
+	prize []int32
+	total int32
+	// greedy ignores memory in dominance: quick, but no bound.
+	greedy     bool
+	neighbours [model.MaxExact]model.Set
+	work       int64
+
+	labels [model.MaxExact][]label
+	// rivals holds, best prize first, each task's labels that no other beats in
+	// both prize and memory. A prize up to floor is beaten whatever its memory.
+	rivals [model.MaxExact][]rival
+	floor  [model.MaxExact]int32
+	// long and short split the arcs into each task by the length of an epoch.
+	long, short [model.MaxExact][]arc
+	queue       []label
+}
+
+type rival struct {
+	memory model.Set
+	prize  int32
+}
+
+// An arc puts task before at the head of a tail, which takes that much more time.
+type arc struct {
+	time   int64
+	before int32
+	cursor int32 // the first label not yet extended along a long arc
+}
+
+// run fills labels. Time runs backwards in epochs. Extending every label along
+// every arc at once would queue mostly losers, so a long arc is followed only in
+// the epoch where it lands, when its rivals are known.
+func (l *labeller) run(ctx context.Context, class *model.Class, prize []int32, neighbours int, greedy bool) error {
+	epoch := l.prepare(class, prize, neighbours, greedy)
+	for j := range class.Can.Each {
+		l.propose(label{latest: class.Limit - class.Home[j], task: -1}, 0, j, 0)
+	}
+	count := 0
+	for until := class.Limit; until >= class.From; until -= epoch {
+		for j := range class.Can.Each {
+			l.follow(j, until-epoch)
+		}
+		for len(l.queue) > 0 && l.queue[0].latest > until-epoch {
+			if next := l.pop(); !l.beaten(int(next.task), next.prize, next.memory) {
+				l.keep(next)
+				if count++; count%1024 == 0 && ctx.Err() != nil {
+					return ctx.Err()
+				}
+			}
+			if count+len(l.queue) > l.limit {
+				return errTooMany
+			}
+		}
+	}
+	l.work += int64(count) * int64(100+4*class.Can.Len())
+	return ctx.Err()
+}
+
+func (l *labeller) prepare(class *model.Class, prize []int32, neighbours int, greedy bool) (epoch int64) {
+	q := l.q
+	l.class, l.prize, l.greedy, l.total, l.queue = class, prize, greedy, 0, l.queue[:0]
+	epochs := min(8+4*q.N/len(q.Operators), 96)
+	epoch = (class.Limit-class.From)/int64(epochs) + 1
+	var prized model.Set
+	for j := range class.Can.Each {
+		if l.total += prize[j]; prize[j] > 0 {
+			prized = prized.With(j)
+		}
+	}
+	for j := range q.N {
+		l.labels[j], l.rivals[j], l.long[j], l.short[j], l.floor[j] = l.labels[j][:0], l.rivals[j][:0], l.long[j][:0], l.short[j][:0], -1
+	}
+	for j := range class.Can.Each {
+		l.neighbours[j] = l.nearest(j, prized, neighbours)
+		for i := range class.Can.Each {
+			a := arc{time: q.Travel[i][j] + q.Duration[j], before: int32(i)}
+			switch {
+			case !q.Next[i].Has(j) || class.Soonest[i]+a.time > class.Latest[j]:
+			case a.time-l.grain >= epoch:
+				l.long[j] = append(l.long[j], a)
+			default:
+				l.short[j] = append(l.short[j], a)
+			}
+		}
+		l.work += int64(len(l.long[j])) * int64(20+2*epochs)
+	}
+	return epoch
+}
+
+// nearest picks j's neighbours among the tasks worth repeating that there is
+// time to do both before and after j.
+func (l *labeller) nearest(j int, prized model.Set, count int) (near model.Set) {
+	q := l.q
+	var room [model.MaxExact]int64
+	keys := room[:0]
+	for i := range prized.Minus(model.One(j)).Each {
+		if loop := q.Reach[i][j] + q.Reach[j][i]; l.class.Soonest[i]+loop+q.Duration[j]+q.Duration[i] <= l.class.Latest[i] {
+			keys = append(keys, loop*model.MaxExact+int64(i))
+		}
+	}
+	slices.Sort(keys)
+	for _, key := range keys[:min(count, len(keys))] {
+		near = near.With(int(key % model.MaxExact))
+	}
+	return near
+}
+
+// follow extends j's labels along its long arcs, as far as they land after the time given.
+func (l *labeller) follow(j int, after int64) {
+	labels := l.labels[j]
+	for at := range l.long[j] {
+		a := &l.long[j][at]
+		i, cursor := int(a.before), int(a.cursor)
+		floor, until := l.floor[i]-l.prize[i], after+a.time-l.grain
+		for ; cursor < len(labels) && labels[cursor].latest > until; cursor++ {
+			if labels[cursor].prize > floor {
+				l.propose(labels[cursor], cursor, i, a.time)
+			}
+		}
+		a.cursor = int32(cursor)
+	}
+}
+
+// propose queues task i followed, that much later, by a tail.
+func (l *labeller) propose(tail label, index, i int, time int64) {
+	latest := min((tail.latest-time)|l.grain, l.class.Latest[i])
+	if latest < l.class.Soonest[i] || tail.memory.Has(i) {
+		return
+	}
+	// No true route collects more than the total; this also ends cycles of no time.
+	prize, memory := min(tail.prize+l.prize[i], l.total), tail.memory.And(l.neighbours[i])
+	if l.prize[i] > 0 {
+		memory = memory.With(i)
+	}
+	if !l.beaten(i, prize, memory) {
+		l.push(label{memory: memory, latest: latest, prize: prize, rest: int32(index), task: int8(i), next: tail.task})
+	}
+}
+
+// beaten reports that a label kept at task j collects as much and remembers no
+// more. Labels are kept latest first, so that one also leaves as much time.
+func (l *labeller) beaten(j int, prize int32, memory model.Set) bool {
+	if prize <= l.floor[j] {
+		return true
+	}
+	for _, r := range l.rivals[j] {
+		if r.prize < prize {
+			return false
+		}
+		if r.memory.Within(memory) {
+			return true
+		}
+	}
+	return false
+}
+
+func (l *labeller) keep(kept label) {
+	j := int(kept.task)
+	l.labels[j] = append(l.labels[j], kept)
+	if l.greedy || kept.memory.Within(model.One(j)) {
+		l.floor[j] = kept.prize
+	}
+	if !l.greedy {
+		rivals, at := l.rivals[j], 0
+		for at < len(rivals) && rivals[at].prize > kept.prize {
+			at++
+		}
+		worse := slices.DeleteFunc(rivals[at:], func(r rival) bool { return kept.memory.Within(r.memory) })
+		l.rivals[j] = slices.Insert(rivals[:at+len(worse)], at, rival{kept.memory, kept.prize})
+		l.work += int64(len(rivals)) * 8
+	}
+	for _, a := range l.short[j] {
+		l.propose(kept, len(l.labels[j])-1, int(a.before), a.time)
+	}
+}
+
+// best returns, for each task that can open a route, the best label to do so, best first.
+func (l *labeller) best() (heads []label) {
+	for j := range l.class.Can.Each {
+		end, head := l.q.Finish(j, l.class.From+l.class.Out[j]), label{}
+		for _, candidate := range l.labels[j] {
+			if candidate.latest < end {
+				break
+			}
+			if candidate.prize > head.prize {
+				head = candidate
+			}
+		}
+		if head.prize > 0 {
+			heads = append(heads, head)
+		}
+	}
+	slices.SortStableFunc(heads, func(a, b label) int { return int(b.prize - a.prize) })
+	return heads
+}
+
+func (l *labeller) route(head label) (tasks []uint16) {
+	for ; head.next >= 0; head = l.labels[head.next][head.rest] {
+		tasks = append(tasks, uint16(head.task))
+	}
+	return append(tasks, uint16(head.task))
+}
+
+// The queue is a binary heap; container/heap would allocate for each label.
+
+func (a *label) before(b *label) bool {
+	return a.latest > b.latest || a.latest == b.latest && a.prize > b.prize
+}
+
+func (l *labeller) push(added label) {
+	l.queue = append(l.queue, added)
+	at := len(l.queue) - 1
+	for ; at > 0 && added.before(&l.queue[(at-1)/2]); at = (at - 1) / 2 {
+		l.queue[at] = l.queue[(at-1)/2]
+	}
+	l.queue[at] = added
+}
+
+func (l *labeller) pop() label {
+	queue := l.queue
+	first, last, at := queue[0], len(queue)-1, 0
+	for child := 1; child < last; child = 2*at + 1 {
+		if child+1 < last && queue[child+1].before(&queue[child]) {
+			child++
+		}
+		if !queue[child].before(&queue[last]) {
+			break
+		}
+		queue[at], at = queue[child], child
+	}
+	queue[at], l.queue = queue[last], queue[:last]
+	return first
+}
