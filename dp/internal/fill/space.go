@@ -85,8 +85,8 @@ func (s *Space) Root() layer.State {
 	return layer.State{Signature: signature}
 }
 
-func (s *Space) Group() int                                  { return s.setBytes }
-func (s *Space) Fanout() int                                 { return 1 }
+func (s *Space) Group() int                                 { return s.setBytes }
+func (s *Space) Fanout() int                                { return 1 }
 func (s *Space) Merger() func(_, _ layer.State) layer.State { return nil }
 
 func (s *Space) Schedule(state layer.State) [][]int {
@@ -97,8 +97,13 @@ func (s *Space) Schedule(state layer.State) [][]int {
 	return schedule
 }
 
-// Seats counts the operators that a state's routes may name.
-func (s *Space) Seats() int { return len(s.seats) }
+// Seats lists the operators in the order of a state's routes.
+func (s *Space) Seats() (operators []int) {
+	for _, seat := range s.seats {
+		operators = append(operators, seat.operator)
+	}
+	return operators
+}
 
 func (s *Space) done(signature []byte) model.Set {
 	var wide [16]byte

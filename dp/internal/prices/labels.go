@@ -33,8 +33,8 @@ type labeller struct {
 	q *model.Question
 	// limit is the most labels that one run may keep.
 	limit int
-	// grain is added to a label's time left, and its low bits cleared: the safe
-	// way to tell fewer times apart. It is one less than a power of 2.
+	// grain holds the low bits that are set in each label's time: rounding up is
+	// the safe way to tell fewer times apart.
 	grain int64
 
 	class *model.Class
@@ -163,7 +163,7 @@ func (l *labeller) follow(j int, after int64) {
 
 // propose queues task i followed, that much later, by a tail.
 func (l *labeller) propose(tail label, index, i int, time int64) {
-	latest := min((tail.latest-time)|l.grain, l.class.Latest[i])
+	latest := min((tail.latest-time)|l.grain, tail.latest, l.class.Latest[i])
 	if latest < l.class.Soonest[i] || tail.memory.Has(i) {
 		return
 	}
