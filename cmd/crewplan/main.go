@@ -53,6 +53,7 @@ Exit codes:
 	root.AddCommand(
 		newVerifyCommand(),
 		newReportCommand(),
+		newConvertCommand(),
 		newExampleCommand(),
 	)
 	return root

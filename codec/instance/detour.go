@@ -12,7 +12,7 @@ func warnOfDetour(p *dp.Problem, log *draft.Log) {
 		return
 	}
 	const advice = "--shortest-paths lets operators pass through other sites"
-	used, steps := usedSites(p), 4_000_000
+	used, steps := draft.UsedSites(p), 4_000_000
 	for a, direct := range p.Travel {
 		if !used[a] || steps <= 0 {
 			continue
@@ -37,21 +37,4 @@ func warnOfDetour(p *dp.Problem, log *draft.Log) {
 			}
 		}
 	}
-}
-
-// usedSites marks the sites where somebody may have to be.
-func usedSites(p *dp.Problem) []bool {
-	used := make([]bool, len(p.Sites))
-	used[p.Depot] = true
-	for _, t := range p.Tasks {
-		used[t.Site] = true
-	}
-	for _, o := range p.Operators {
-		for _, site := range []*int{o.Start, o.End} {
-			if site != nil {
-				used[*site] = true
-			}
-		}
-	}
-	return used
 }

@@ -13,6 +13,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"golang.org/x/text/encoding"
 
@@ -54,6 +56,9 @@ func ReadFile(path string, options Options) (*dp.Problem, error) {
 		return nil, openError(path, err)
 	}
 	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return readFolder(path, options)
+	}
 	return Read(file, path, options)
 }
 
@@ -93,10 +98,12 @@ type reader struct {
 	foreign  draft.Foreign
 	encoding encoding.Encoding
 	isTSPLIB bool
+	// room is what is left of maxFileSize, which a folder's files share.
+	room int64
 }
 
 func newReader(name string, options Options) *reader {
-	r := &reader{Options: options, name: name, log: draft.NewLog(name, options.Warn)}
+	r := &reader{Options: options, name: name, room: maxFileSize, log: draft.NewLog(name, options.Warn)}
 	r.foreign = draft.NewForeign(r.log, options.Ignore)
 	var err error
 	if r.encoding, err = text.Lookup(options.Encoding); err != nil {
@@ -117,20 +124,21 @@ func (r *reader) readAll(from io.Reader, place string) ([]byte, error) {
 		}
 	}
 	var chunks [][]byte
-	for total, next := int64(0), max(size+1, 16<<10); size <= maxFileSize && total <= maxFileSize; next = min(total, 1<<20) {
+	for next := max(size+1, 16<<10); size <= r.room; size, next = 0, 1<<20 {
 		chunk := bytes.NewBuffer(make([]byte, 0, next+bytes.MinRead))
 		n, err := chunk.ReadFrom(io.LimitReader(from, next))
 		if err != nil {
-			return nil, openError(r.name, err)
+			return nil, openError(filepath.Join(r.name, place), err)
 		}
-		chunks, total = append(chunks, chunk.Bytes()), total+n
-		if n < next && len(chunks) == 1 {
-			return chunks[0], nil
-		} else if n < next && total <= maxFileSize {
+		chunks, r.room = append(chunks, chunk.Bytes()), r.room-n
+		if n < next && r.room >= 0 {
+			if len(chunks) == 1 {
+				return chunks[0], nil
+			}
 			return bytes.Join(chunks, nil), nil
 		}
 	}
-	r.log.TooMany(place, "MiB in a file", maxFileSize>>20)
+	r.log.TooMany(draft.Plain(place), "MiB in an instance", maxFileSize>>20)
 	return nil, r.log.Err()
 }
 
@@ -145,6 +153,17 @@ func (r *reader) decode(data []byte, place string) []byte {
 }
 
 func (r *reader) parse(data []byte) *dp.Problem {
+	switch head := string(data[:min(len(data), 4)]); {
+	case head == "PK\x03\x04":
+		return r.workbook(data)
+	case head == "\xd0\xcf\x11\xe0":
+		r.log.Stop("", "this is an old .xls workbook, or one with a password; save it as .xlsx, with none")
+	case strings.HasPrefix(head, "\x1f\x8b"):
+		r.log.Stop("", "this file is compressed with gzip; unpack it first")
+	}
+	if r.log.Stopped() {
+		return nil
+	}
 	data = r.decode(data, "")
 	switch start := bytes.TrimSpace(data); {
 	case r.log.Stopped():
@@ -155,6 +174,8 @@ func (r *reader) parse(data []byte) *dp.Problem {
 	case tsplib.Recognise(data):
 		r.isTSPLIB = true
 		return tsplib.Read(data, tsplib.Options{Operators: r.Operators, Exact: r.ExactDistances}, r.foreign, r.log)
+	case bytes.ContainsAny(start[:min(len(start), 1000)], ",;\t"):
+		r.log.Stop("", "not an instance; if this is CSV, name the folder that holds tasks.csv, operators.csv and travel.csv")
 	default:
 		r.log.Stop("", "not an instance: expected JSON, a workbook (.xlsx), TSPLIB, VRPLIB or a folder of CSV files; `crewplan example` writes one")
 	}
@@ -177,6 +198,9 @@ func (r *reader) finish(p *dp.Problem) (*dp.Problem, error) {
 			r.log.Warn("--distances", "is for TSPLIB and VRPLIB files, and changes nothing here")
 		}
 		warnOfDetour(p, r.log)
+	}
+	if len(r.Ignore) > 0 && !r.foreign.Dropped() {
+		r.log.Warn("--ignore", "this file has no such constraint to drop; the flag is for TSPLIB, VRPLIB and VROOM files")
 	}
 	return p, nil
 }

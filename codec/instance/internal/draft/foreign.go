@@ -9,7 +9,7 @@ import (
 // can drop. Of these, only single windows are modelled.
 var constraints = []string{
 	"breaks", "capacity", "costs", "distance", "duration", "fixed-edges", "groups", "max-tasks",
-	"priority", "prizes", "release", "setup", "shipments", "speed", "steps", "windows",
+	"priority", "prizes", "release", "setup", "shipments", "speed", "steps", "vehicle-types", "windows",
 }
 
 // constraint returns the name in constraints for any of its usual spellings.
@@ -53,7 +53,14 @@ func NewForeign(log *Log, ignore []string) Foreign {
 }
 
 // Ignores reports whether the user dropped the constraint.
-func (f Foreign) Ignores(constraint string) bool { return slices.Contains(f.ignored, constraint) }
+func (f Foreign) Ignores(constraint string) bool {
+	ignored := slices.Contains(f.ignored, constraint)
+	f.log.seen["dropped"] = f.log.seen["dropped"] || ignored
+	return ignored
+}
+
+// Dropped reports whether any constraint that was met was dropped.
+func (f Foreign) Dropped() bool { return f.log.seen["dropped"] }
 
 // Refuse logs a fault, once for each constraint, unless the user dropped it.
 func (f Foreign) Refuse(place, what, constraint string) {

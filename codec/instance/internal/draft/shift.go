@@ -113,14 +113,14 @@ func (b *builder) operator(o Operator) dp.Operator {
 // task builds a task; the first held skills are those that some operator has.
 func (b *builder) task(t Task, held int) dp.Task {
 	task := dp.Task{Name: b.declare(&b.tasks, "task", t.Name)}
-	if t.Site.Text == "" {
+	if t.Site.missing() {
 		b.Log.Fault(t.Site.Place, "the task has no site")
 	} else if site := b.site(t.Site); site != nil {
 		task.Site = *site
 	}
-	if t.Duration.Text == "" {
+	if t.Duration.missing() {
 		b.Log.Fault(t.Duration.Place, "the task has no duration")
-	} else {
+	} else if t.Duration.Text != "" {
 		task.Duration, _ = b.Duration(t.Duration)
 	}
 	known := len(b.skills.Names)

@@ -22,6 +22,7 @@ const (
 	Number             // a number in the notation of programs
 	Days               // a sheet's cell formatted as a time: a Number of days
 	Date               // a sheet's cell formatted as a date
+	Broken             // a value that cannot be had, such as a formula's error
 )
 
 // A Field is one value of a file. It is absent if it has no text.
@@ -34,6 +35,9 @@ type Field struct {
 	// Seconds is the length of the unit that a heading gives to plain numbers, if any.
 	Seconds int64
 }
+
+// missing leaves out a broken value, which its reader has reported.
+func (f Field) missing() bool { return f.Text == "" && f.Form != Broken }
 
 // PlainNumber reads digits with up to six decimals, without allocating. Nearly
 // every entry of a large matrix is one.
@@ -107,6 +111,9 @@ func (r *Times) duration(f Field) (dp.Time, error) {
 		return fromDays(f.Text)
 	case Number:
 		return r.scaled(f, f.Text, f.Seconds)
+	}
+	if len(f.Text) > 100 {
+		return 0, notTime(f.Text)
 	}
 	text := strings.ToLower(Clean(f.Text))
 	switch {
@@ -272,10 +279,10 @@ func clock(text string) (dp.Time, error) {
 
 // fromDays keeps milliseconds, as spreadsheets do, and so drops the error of a binary fraction.
 func fromDays(text string) (dp.Time, error) {
-	const most = 10_000 // more days than this are a date in a time's format
+	const most = 2 // more is a date, or minutes typed into a cell that shows them as 0:00
 	days, err := strconv.ParseFloat(text, 64)
 	if err != nil || !(days >= 0 && days < most) {
-		return 0, fmt.Errorf("the cell is formatted as a time and holds %s days; type it again as h:mm", Quote(text))
+		return 0, fmt.Errorf("the cell is formatted as a time and so holds %s days; type h:mm, or format the cell as a number", Quote(text))
 	}
 	return fromMilliseconds(int64(math.Round(days * 24 * 3600 * 1000))), nil
 }

@@ -21,6 +21,8 @@ func Read(data []byte, foreign draft.Foreign, log *draft.Log) *dp.Problem {
 			return r.shift(root)
 		case "t", "tau", "a", "b":
 			return r.paper(root)
+		case "vehicles", "jobs", "shipments", "matrices":
+			return r.vroom(root, foreign)
 		case "routes", "makespan":
 			log.Stop("", "this is a result, not an instance")
 			return nil

@@ -233,6 +233,7 @@ func (r reader) field(v value) draft.Field {
 		}
 	case !v.absent():
 		r.wrong(v, "text or a number")
+		f.Form = draft.Broken
 	}
 	return f
 }
