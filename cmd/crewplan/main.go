@@ -51,6 +51,9 @@ Exit codes:
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newSolveCommand(),
+		newResumeCommand(),
+		newRunsCommand(),
 		newVerifyCommand(),
 		newReportCommand(),
 		newConvertCommand(),

@@ -1,0 +1,169 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"example.com/crewplan/codec/plain"
+	"example.com/crewplan/dp"
+	"example.com/crewplan/store"
+)
+
+// processStart is what --time-limit counts from.
+var processStart = time.Now()
+
+// searchFlags are those that solve and resume share: budgets, limits and output.
+type searchFlags struct {
+	options     store.Options
+	timeLimit   time.Duration
+	stopAtLayer int
+	quiet       bool
+	output      outputFlags
+}
+
+func (f *searchFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	f.output.register(cmd)
+	flags.Var((*durationFlag)(&f.timeLimit), "time-limit", "stop after this `TIME`, such as 90s or 2h30m, with the best so far")
+	flags.Var((*sizeFlag)(&f.options.Memory), "memory", "peak resident `SIZE` of the process (default 256MiB)")
+	flags.Var((*sizeFlag)(&f.options.Disk), "disk", "stop before the run directory outgrows `SIZE`, such as 20GiB")
+	flags.IntVar(&f.options.Search.Threads, "threads", 0, "use `N` workers (default: one for each core)")
+	flags.BoolVar(&f.options.KeepLayers, "keep-layers", false, "keep every layer of the last pass, not two")
+	flags.IntVar(&f.stopAtLayer, "stop-at-layer", 0, "stop once layer `K` of a pass is complete")
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
+}
+
+// prepare checks the flags, and sets the process up for them before any input is read.
+func (f *searchFlags) prepare(cmd *cobra.Command) error {
+	switch {
+	case f.options.Search.Threads < 0:
+		return fmt.Errorf("%w: --threads cannot be negative", dp.ErrInvalid)
+	case f.stopAtLayer < 0:
+		return fmt.Errorf("%w: --stop-at-layer cannot be negative", dp.ErrInvalid)
+	case cmd.Flags().Changed("stop-at-layer"):
+		f.options.Search.StopAtLayer = &f.stopAtLayer
+	}
+	if threads := f.options.Search.Threads; threads > 0 && threads < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(threads)
+	}
+	// bbolt makes much garbage, so let the heap use the room that it has.
+	debug.SetMemoryLimit(store.HeapLimit(f.options.Memory))
+	debug.SetGCPercent(400)
+	return f.output.check()
+}
+
+// A solver is store.Resume, or store.Solve made to look like it.
+type solver func(context.Context, store.Options) (*dp.Problem, dp.Result, error)
+
+// run solves in dir and writes the result. A disposable run is removed once it
+// is solved and its result is safely out.
+func (f *searchFlags) run(cmd *cobra.Command, dir string, disposable bool, solve solver) error {
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C kills, which is also safe
+	if f.timeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, processStart.Add(f.timeLimit))
+		defer cancel()
+	}
+	options, shown := f.options, newProgress(cmd.ErrOrStderr(), f.quiet)
+	options.Dir, options.Warn, options.Search.Progress = dir, shown.warn, shown.update
+	if !f.quiet {
+		shown.greeting = describeResumption(dir)
+	}
+	problem, result, err := solve(ctx, options)
+	shown.stop()
+
+	if err == nil || result.Routes != nil {
+		err = errors.Join(err, f.output.write(cmd, problem, result))
+	}
+	switch {
+	case err != nil:
+		return explainFailure(err, result, dir, disposable)
+	case result.Stopped != "":
+		cmd.PrintErrln(adviseAfter(result.Stopped, dir))
+	case disposable && f.options.KeepLayers:
+		cmd.PrintErrln("The layers are kept. To see them: crewplan inspect", shellWord(dir))
+	case disposable:
+		if err := store.Remove(dir); err != nil {
+			shown.warn("the finished run was not removed: " + err.Error())
+		}
+	}
+	return outcome(result)
+}
+
+func describeResumption(dir string) string {
+	run, err := store.Open(dir)
+	if err != nil || run.Checkpoint.Plan == nil {
+		return ""
+	}
+	return fmt.Sprintf("Going on with the run in %s: %s.", plain.Line(dir), describeRun(run))
+}
+
+func outcome(result dp.Result) error {
+	switch {
+	case result.Stopped == dp.Interrupted:
+		return exitCode(exitInterrupted)
+	case result.Status == dp.Infeasible:
+		return exitCode(exitInfeasible)
+	case result.Status == dp.Unknown:
+		return exitCode(exitNoSchedule)
+	}
+	return nil
+}
+
+func adviseAfter(limit dp.Limit, dir string) string {
+	resume := "crewplan resume " + shellWord(dir)
+	switch limit {
+	case dp.Interrupted:
+		return "Interrupted; the run is saved. To go on, run the same command again, or:\n  " + resume
+	case dp.DiskLimit:
+		return "Stopped at the disk limit; the run is saved. To go on, allow more:\n  " + resume + " --disk SIZE"
+	case dp.LayerLimit:
+		return "Stopped after the layer; the run is saved. To see it, or to go on:\n  crewplan inspect " + shellWord(dir) + "\n  " + resume
+	case dp.Stalled:
+		return "Stopped, as the schedule no longer improves. To search for longer:\n  " + resume + " --time-limit TIME"
+	}
+	return "Stopped at the time limit; the run is saved. To go on, run the same command again, or:\n  " + resume
+}
+
+// explainFailure adds what the user can do next.
+func explainFailure(err error, result dp.Result, dir string, disposable bool) error {
+	resume := "crewplan resume " + shellWord(dir)
+	switch {
+	case errors.Is(err, dp.ErrInvalid):
+		if disposable && result.Status != "" {
+			_ = store.Remove(dir) // dp refused the options, so this run can never start
+		}
+		return err
+	case errors.Is(err, dp.ErrDiskLimit), errors.Is(err, syscall.ENOSPC):
+		return fmt.Errorf("%w\nFree some space, or move the run directory to a larger disk; then:\n  %s", err, resume)
+	case errors.Is(err, dp.ErrDamaged) && result.Status == "":
+		return fmt.Errorf("%w\nTo repair the run from its instance, with the flags it began with:\n  crewplan solve FILE --run %s", err, shellWord(dir))
+	case result.Routes != nil:
+		return fmt.Errorf("%w\nThe last checkpoint stands. Once the cause is put right:\n  %s", err, resume)
+	}
+	return err
+}
+
+// shellWord quotes a path, if need be, for pasting into a shell.
+func shellWord(path string) string {
+	path = plain.Line(path)
+	switch {
+	case runtime.GOOS == "windows" && strings.ContainsAny(path, " &^;,()"):
+		return `"` + path + `"`
+	case runtime.GOOS != "windows" && strings.ContainsAny(path, " \"'\\$`&|;<>()*?[]{}#~!"):
+		return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+	}
+	return path
+}

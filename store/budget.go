@@ -1,0 +1,89 @@
+package store
+
+import (
+	"cmp"
+	"fmt"
+
+	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/system"
+)
+
+const (
+	mebibyte = 1 << 20
+
+	defaultMemory = 256 * mebibyte
+	smallMemory   = 64 * mebibyte
+	// outsideHeap is for the program's own file and the layers' mapped pages.
+	outsideHeap = 22 * mebibyte
+	// solverBytes is what dp needs beside its tables and matrices.
+	solverBytes = 6 * mebibyte
+
+	leastTables = 14 * mebibyte
+	// leastWorkspace holds the smallest batch, and the garbage that writing it makes.
+	leastWorkspace = 21 * mebibyte
+	// largestBatch is where a larger one stops being faster.
+	largestBatch = 32 * mebibyte
+)
+
+// A budget splits the memory that is left once the problem is in place.
+type budget struct{ tables, batch int64 }
+
+// HeapLimit returns what to give debug.SetMemoryLimit so that the process stays
+// within Options.Memory. This package changes no process-wide setting itself.
+func HeapLimit(memory int64) int64 {
+	return max(memoryOrDefault(memory), smallMemory) - outsideHeap
+}
+
+func memoryOrDefault(memory int64) int64 {
+	if memory != 0 {
+		return memory
+	}
+	if limit, ok := system.MemoryLimit(); ok {
+		// A cgroup is also charged for the file cache.
+		return min(defaultMemory, max(limit/4*3, min(limit, smallMemory)))
+	}
+	return defaultMemory
+}
+
+func newBudget(p *dp.Problem, encodedBytes int64, options Options) (budget, error) {
+	sites, tasks := int64(len(p.Sites)), int64(len(p.Tasks))
+	matrices := 8 * tasks * tasks
+	if tasks > 128 {
+		matrices *= 3
+	}
+	// The encoded problem is dropped before dp builds its matrices.
+	fixed := outsideHeap + solverBytes + 8*sites*sites + max(matrices, 2*encodedBytes)
+	least := max(fixed+leastTables+leastWorkspace, smallMemory)
+	memory := memoryOrDefault(options.Memory)
+	if memory < least {
+		return budget{}, fmt.Errorf("%w: a memory budget of %s is too small for this instance; %dMiB would do",
+			dp.ErrInvalid, mebibytes(memory), (least+mebibyte-1)/mebibyte)
+	}
+	if options.Disk != 0 && options.Disk < encodedBytes {
+		return budget{}, fmt.Errorf("%w: a disk budget of %d bytes cannot hold even the instance, of %d",
+			dp.ErrInvalid, options.Disk, encodedBytes)
+	}
+	spare := memory - fixed - leastTables - leastWorkspace
+	tables := leastTables + spare/5*3
+	batch := min((memory-fixed-tables)/2, largestBatch)
+	return budget{tables, cmp.Or(options.batchBytes, batch)}, nil
+}
+
+func mebibytes(n int64) string { return fmt.Sprintf("%.4gMiB", float64(n)/mebibyte) }
+
+// room is how much the layers may grow in a commit of the given size. If the
+// filesystem and not Options.Disk is what bounds it, scarce says so.
+func (s *store) room(commitBytes int) (room int64, scarce error) {
+	// The checkpoint file is replaced, and files end in part-filled blocks.
+	margin := 2*int64(commitBytes) + 16<<10
+	room = 1 << 60
+	if s.options.Disk != 0 {
+		room = s.options.Disk - s.dir.size
+	}
+	if free, total, ok := system.Space(s.dir.path); ok {
+		if usable := free - min(total/20, 256*mebibyte); usable < room {
+			return usable - margin, fmt.Errorf("%w: the filesystem of %s is nearly full, with %s free", dp.ErrDiskLimit, s.dir.path, mebibytes(free))
+		}
+	}
+	return room - margin, nil
+}

@@ -1,0 +1,164 @@
+package store
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"example.com/crewplan/codec"
+	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/layer"
+)
+
+// publishEvery is how far the checkpoint file may lag behind the open layer's,
+// when all that changed is how much of the layer is done.
+const publishEvery = time.Second
+
+// running reports that the checkpoint is in a pass, and so needs its layers.
+func running(c dp.Checkpoint) bool {
+	return len(c.Passes) > 0 && c.Passes[len(c.Passes)-1].Outcome == dp.Running
+}
+
+func (s *store) Commit(c dp.Checkpoint) error {
+	err := s.commit(c)
+	if errors.Is(err, dp.ErrDiskLimit) {
+		// A refusal is clean: no commit names the files begun for this one.
+		err = errors.Join(err, s.drop(len(s.layers)), s.dir.sweep(s.layersOf(s.durable)))
+		if !running(c) && !s.options.KeepLayers {
+			// What a pass proved must not be lost for layers that nothing needs.
+			err = s.commit(c)
+		}
+	}
+	return s.tell(err)
+}
+
+// commit takes effect at one step: the transaction in the open layer that the
+// last commit named, if there is one to make, or else the renaming of the
+// checkpoint file. New files are durable before it, and old ones go after it.
+func (s *store) commit(c dp.Checkpoint) error {
+	var fresh []*layer.Layer
+	var extended *layer.Layer
+	for _, l := range s.layers {
+		if l.Unwritten() && l.OnDisk() {
+			extended = l
+		} else if l.Unwritten() {
+			fresh = append(fresh, l)
+		}
+	}
+	if len(fresh) > 0 {
+		if err := s.makeWay(); err != nil {
+			return err
+		}
+	}
+	next := s.describe(c)
+	encoded, err := codec.EncodeCommit(next)
+	if err != nil {
+		return err
+	}
+	if err := s.writeFresh(fresh, encoded); err != nil {
+		return err
+	}
+	if extended != nil {
+		if err := s.write(extended, encoded); err != nil {
+			return err
+		}
+		if extended == s.open() && sameAnswer(c.Result, s.durable.Checkpoint.Result) && time.Since(s.publishedAt) < publishEvery {
+			s.durable, s.durableBytes = next, encoded
+			return nil
+		}
+	}
+	s.turned = false
+	return s.publish(next, encoded)
+}
+
+func sameAnswer(a, b dp.Result) bool {
+	return a.Status == b.Status && a.Makespan == b.Makespan && a.LowerBound == b.LowerBound && a.Stopped == b.Stopped
+}
+
+// describe returns the commit of c with the layers as they now stand.
+func (s *store) describe(c dp.Checkpoint) codec.Commit {
+	commit := codec.Commit{
+		Run:        s.run,
+		Sequence:   s.durable.Sequence + 1,
+		Checkpoint: c,
+		KeepLayers: s.options.KeepLayers,
+		Pass:       s.pass,
+	}
+	for _, l := range s.layers {
+		commit.Layers = append(commit.Layers, l.Layer)
+	}
+	if finished := s.finished(); finished != nil {
+		commit.Scanned = finished.Mark(c.After)
+	}
+	return commit
+}
+
+// makeWay goes before new layer files. It lets go of an earlier pass's, so that
+// there are never more than two, and sees that there is a checkpoint file, so
+// that layers without one always mean damage.
+func (s *store) makeWay() error {
+	hasFile := func(l codec.Layer) bool { return l.Tally.States > 0 }
+	if s.durable.Sequence > 0 && (s.durable.Pass == s.pass || !slices.ContainsFunc(s.durable.Layers, hasFile)) {
+		return nil
+	}
+	// dp may have changed the checkpoint's slices since, so it is read back.
+	bare, err := codec.DecodeCommit(s.durableBytes)
+	if s.durable.Sequence == 0 {
+		bare, err = codec.Commit{Run: s.run, KeepLayers: s.options.KeepLayers}, nil
+	}
+	if err != nil {
+		return err
+	}
+	bare.Sequence, bare.Layers, bare.Scanned = s.durable.Sequence+1, nil, codec.Mark{}
+	return s.republish(bare)
+}
+
+func (s *store) writeFresh(layers []*layer.Layer, commit []byte) error {
+	if len(layers) == 0 {
+		return nil
+	}
+	for _, l := range layers {
+		if err := s.write(l, commit); err != nil {
+			return err
+		}
+		if l != s.open() && l != s.finished() {
+			if err := s.recycle(l); err != nil {
+				return err
+			}
+		}
+	}
+	return s.dir.sync()
+}
+
+func (s *store) write(l *layer.Layer, commit []byte) error {
+	room, scarce := s.room(len(commit))
+	err := s.dir.do("write", l.Path, func() error { return l.Write(commit, room) })
+	if errors.Is(err, dp.ErrDiskLimit) {
+		s.nearlyFull = scarce
+	}
+	if err != nil {
+		return err
+	}
+	// bbolt has synced by now. To a test, this step is a sync that failed and
+	// yet took effect.
+	return s.dir.do("sync", l.Path, s.dir.measure)
+}
+
+func (s *store) republish(commit codec.Commit) error {
+	encoded, err := codec.EncodeCommit(commit)
+	if err != nil {
+		return err
+	}
+	return s.publish(commit, encoded)
+}
+
+// publish replaces the checkpoint file, and deletes the layers it does not name.
+func (s *store) publish(commit codec.Commit, encoded []byte) error {
+	if err := s.dir.replace(checkpointFile, encoded); err != nil {
+		return err
+	}
+	s.durable, s.durableBytes, s.publishedAt = commit, encoded, time.Now()
+	return s.dir.sweep(s.layersOf(commit))
+}
+
+func (s *store) layersOf(commit codec.Commit) []*layer.Layer { return layersOf(s.dir.path, commit) }
