@@ -1,14 +1,16 @@
 package heuristic
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"example.com/crewplan/dp/internal/model"
 )
 
-var T = [40]float64{0: 8, 1: 3, 2: 0.2, 3: 0.1, 4: 0.2, 5: 0.3, 6: 8, 7: 12, 8: 0.1, 9: 4, 10: 0.3, 11: 110, 12: 8, 13: 0.02,
-	14: 0.1, 15: 0.6, 16: 1, 17: 0.05, 18: 0.05, 19: 0.02, 20: 0.5, 21: 0.3, 22: 2000}
+var T = [40]float64{0: 8, 1: 4, 2: 0.2, 3: 0.1, 4: 0.35, 5: 0.3, 6: 8, 7: 12, 8: 0.1, 9: 4, 10: 0.3, 11: 110, 12: 8, 13: 0.01,
+	14: 0.15, 15: 0.6, 16: 0.8, 17: 0.1, 18: 0.07, 19: 0.02, 20: 0.5, 21: 0.3, 22: 2000, 23: 1, 24: 0.05, 25: 0.2, 26: 0.7, 27: 400, 28: 0.3, 29: 0.05, 30: 0.2, 31: 5, 39: 1}
 
 // An Anneal is one descent from hot to cold. The zero value is a finished one.
 type Anneal struct {
@@ -26,18 +28,19 @@ type Anneal struct {
 type lane struct {
 	plan
 	Anneal
+	number   int
 	round    *round
 	best     [][]int
 	makespan int64 // of best
 }
 
-func newLane(r *round, m *model.Model, index int) *lane {
+func newLane(r *round, m *model.Model, number int) *lane {
 	s := r.search
 	seed := random(s.Seed)
-	seed = random(seed.next() + uint64(s.Round*lanes+index))
+	seed = random(seed.next() + uint64(s.Round*lanes+number))
 	return &lane{
-		plan: newPlan(m, random(seed.next())), Anneal: s.Anneals[index],
-		round: r, best: s.Best, makespan: makespan(m, s.Best),
+		plan: newPlan(m, random(seed.next())), Anneal: s.Anneals[number],
+		number: number, round: r, best: s.Best, makespan: makespan(m, s.Best),
 	}
 }
 
@@ -64,47 +67,77 @@ func (l *lane) run() {
 
 // begin starts an anneal, from nothing or from the best schedule.
 func (l *lane) begin() {
-	start, s, n := l.work, l.round.search, int64(l.m.N)
-	l.Anneal = Anneal{Weight: l.random.between(T[14], T[15]), Penalty: 1, Squeeze: T[19] * l.random.share()}
-	l.weight, l.penalty = l.Weight, l.Penalty
-	heat := T[16]
-	if l.best != nil && l.random.share() < T[20] {
+	start, heat := l.work, T[16]
+	if l.best != nil && (l.m.N > int(T[27]) || l.random.share() < T[20]) {
 		l.load(l.best)
 		heat *= l.random.between(T[21], 1)
 	} else if !l.construct() {
 		return
 	}
 	l.record()
-	l.Heat, l.Cooling = heat*l.scale(), T[17]/heat
-	l.Length = max(roundLength(l.m, s.Round), s.Work/2)
-	longest := int64(float64(n*n*n) * T[22] * l.random.between(0.25, 4))
-	l.Length = max(min(l.Length, longest), 1)
-	if left := roundLength(l.m, s.Round) - start; left < longestRound/2 || l.Length < longestRound {
-		l.Length = max(min(l.Length, left), l.Length/4) // end with the round, when the caller looks
+	way, duration := l.means()
+	// Packing tasks of some length wants short ways everywhere. Where all is
+	// travel, a high weight would trade the longest route for the others.
+	weight := (T[14] + T[15]*duration/(way+duration+1e-9)) * l.random.between(0.2, 1)
+	if l.random.share() < T[25] {
+		weight /= 6
 	}
-	l.Done = l.work - start
+	scale := max((weight+T[26]/float64(len(l.routes)))*way+T[18]*duration, 0.01) // of a small change's cost
+	l.Anneal = Anneal{
+		Done: l.work - start, Length: l.length(start),
+		Heat: heat * scale, Cooling: T[17] / heat,
+		Weight: weight, Penalty: 1, Squeeze: (T[19] + T[30]*l.imbalance()) * l.random.share(),
+	}
+}
+
+// length draws the work of an anneal. Many short ones suit most instances, but
+// some need a long one, and those grow with the work done so far.
+func (l *lane) length(start int64) int64 {
+	s, n := l.round.search, float64(l.m.N)
+	round := roundLength(l.m, s.Round)
+	longest := min(float64(max(round, s.Work/2)), n*n*n*T[22])
+	length := int64(longest*l.random.between(min(max(T[24], n/500), 1), 1)) + 1
+	if length <= round { // better end with the round, when the caller looks
+		length = max(min(length, round-start), length/4+1)
+	}
+	return length
 }
 
 // construct inserts all tasks in empty routes. It reports false if the context ended.
 func (l *lane) construct() bool {
 	l.load(nil)
-	for j := range l.m.N {
-		l.open = append(l.open, j)
+	var load float64
+	for j, duration := range l.m.Duration {
+		l.open, load = append(l.open, j), load+float64(duration)
 	}
 	l.order()
 	open := l.open
 	l.open = l.open[:0]
-	l.aimAt(l.round.floor)
-	if l.best != nil {
-		l.aimAt(l.makespan - 1)
+	l.weight, l.penalty = 0.3, 10
+	l.aimAt(l.makespan - 1)
+	// With no schedule to aim at, one lane aims at the mean load so far, which
+	// suits long tasks, and the other at the longest route, which suits long ways.
+	even, longest := l.best == nil && l.number == 0, l.best == nil && l.number > 0
+	if l.best == nil {
+		slices.SortStableFunc(open, func(i, j int) int { return cmp.Compare(l.m.Deadline[i], l.m.Deadline[j]) })
+		l.penalty = 1000
+		l.aimAt(0)
+	}
+	if even {
+		l.weight = 0.05
 	}
 	for _, j := range open {
 		if l.round.ctx.Err() != nil {
 			return false
 		}
-		at := l.cheapest(j)
+		if mean := load / float64(len(l.routes)); even && mean > float64(l.target) {
+			l.aimAt(int64(min(1.02*mean+1, float64(model.Never))))
+		}
+		at := slot{cost: math.Inf(1)}
+		l.scanAll(j, &at)
 		l.insert(j, at)
-		if back := l.routes[at.route].back; l.best == nil && back > l.target && back < model.Never {
+		load += float64(at.detour)
+		if back := l.routes[at.route].back; longest && back > l.target && back < model.Never {
 			l.aimAt(back)
 		}
 	}
@@ -112,19 +145,29 @@ func (l *lane) construct() bool {
 	return true
 }
 
-// scale is the cost of a typical small change.
-func (p *plan) scale() float64 {
-	var travel, work float64
-	for o, r := range p.routes {
+// means gives the mean way to a task, and the mean duration.
+func (p *plan) means() (way, duration float64) {
+	for o := range p.routes {
 		ways := p.m.Operators[o].Out
-		for _, j := range r.tasks {
+		for _, j := range p.routes[o].tasks {
 			if ways[j] < model.Never {
-				travel += float64(ways[j])
+				way += float64(ways[j])
 			}
-			work, ways = work+float64(p.m.Duration[j]), p.m.Travel[j]
+			duration, ways = duration+float64(p.m.Duration[j]), p.m.Travel[j]
 		}
 	}
-	return max((p.weight*travel+T[18]*work)/float64(max(p.m.N, 1)), 0.1)
+	n := float64(max(p.m.N, 1))
+	return way / n, duration / n
+}
+
+// imbalance is the share by which the mean route ends before the last.
+func (p *plan) imbalance() float64 {
+	var sum, latest float64
+	for o := range p.routes {
+		back := float64(p.routes[o].back)
+		sum, latest = sum+back, max(latest, back)
+	}
+	return 1 - (sum/float64(len(p.routes))+1)/(latest+1)
 }
 
 // cool makes a batch of moves at one temperature.
@@ -137,7 +180,7 @@ func (l *lane) cool() {
 	if l.best != nil {
 		target = l.makespan - 1 - int64(l.Squeeze*max(1-1.3*progress, 0)*float64(l.makespan))
 	}
-	l.aimAt(max(target, l.round.floor))
+	l.aimAt(max(target, l.round.floor*int64(T[39])))
 	for range batch {
 		if l.move(temperature) {
 			l.record()
@@ -151,12 +194,14 @@ func (l *lane) cool() {
 	} else {
 		l.Penalty = max(l.Penalty/1.05, 0.1)
 	}
+	// The estimates are for a model in the processor's cache.
+	l.work += (l.work - start) * int64(l.m.N*l.m.N) / 1_600_000
 	l.Done += l.work - start
 }
 
 // move ruins and recreates, and reports whether it kept the outcome.
 func (p *plan) move(temperature float64) bool {
-	p.work += 200
+	p.work += 400
 	p.ruin()
 	if !p.recreate(-temperature * math.Log(p.random.share())) {
 		p.undo()

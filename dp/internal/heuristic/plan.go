@@ -24,10 +24,10 @@ type plan struct {
 	random       random
 	work         int64 // estimated nanoseconds
 
-	// A tick of travel costs weight, one past the target 1, and one past a
-	// deadline 1 + penalty.
-	weight, penalty float64
-	target          int64
+	// A tick of travel costs weight, one past the target about 1, and one past
+	// a deadline that and the penalty.
+	weight, curve, penalty float64
+	target                 int64
 }
 
 type route struct {
@@ -45,7 +45,7 @@ type route struct {
 
 // totals describe a route. An operator who misses a deadline is put back in
 // time to meet it, so that one delay is counted once: the sum is the warp.
-type totals struct{ travel, back, warp int64 }
+type totals struct{ travel, service, back, warp int64 }
 
 // A gap holds enough of the route on both sides to price an insertion there in constant time.
 type gap struct {
@@ -117,12 +117,18 @@ func (p *plan) makespan() (latest int64) {
 }
 
 func (p *plan) cost(t totals) float64 {
-	return p.weight*float64(t.travel) + float64(max(t.back-p.target, 0)) + (1+p.penalty)*float64(t.warp)
+	return p.weight*float64(t.travel) + p.late(max(t.back-p.target, 0)+t.warp) + p.penalty*float64(t.warp)
+}
+
+// late is the cost of a route's excess. It curves upward, or else nothing would
+// even out routes that are all past the target.
+func (p *plan) late(excess int64) float64 {
+	return float64(excess) * (1 + p.curve*float64(excess))
 }
 
 func (p *plan) aimAt(target int64) {
 	if target != p.target {
-		p.target = target
+		p.target, p.curve = target, T[31]/float64(max(target, 1))
 		for o := range p.routes {
 			p.routes[o].stale = true
 		}
@@ -179,21 +185,21 @@ func (p *plan) measure(o int) {
 	if len(r.tasks) == 0 {
 		return
 	}
-	var travel, warp int64
+	var travel, service, warp int64
 	clock, ways := op.From, op.Out
 	for k, j := range r.tasks {
 		p.owner[j], p.place[j] = o, k
 		end := max(clock+ways[j], m.Earliest[j]) + m.Duration[j]
 		clock = min(end, m.Deadline[j])
-		travel, warp, ways = travel+ways[j], warp+end-clock, m.Travel[j]
+		travel, service, warp, ways = travel+ways[j], service+m.Duration[j], warp+end-clock, m.Travel[j]
 	}
 	home := op.Home[r.tasks[len(r.tasks)-1]]
 	back := min(clock+home, op.Until)
-	r.totals = totals{travel + home, back, warp + clock + home - back}
+	r.totals = totals{travel + home, service, back, warp + clock + home - back}
 	if !p.timed { // insert adds to back, which must then hold missing ways too
 		r.back, r.warp = r.back+r.warp, 0
 	}
-	p.work += int64(10 + 3*len(r.tasks))
+	p.work += int64(15 + 4*len(r.tasks))
 }
 
 // survey brings a route's gaps and totals up to date.
@@ -224,7 +230,7 @@ func (p *plan) survey(o int) {
 		rules, aim = rules.after(m, j, way), aim.after(m, j, way)
 		gaps[k].rules, gaps[k].aim = rules, aim
 	}
-	p.work += int64(10 + 7*n)
+	p.work += int64(15 + 10*n)
 }
 
 // neighbours lists the tasks nearest to j, in either direction, j first.

@@ -17,7 +17,8 @@ func Polish(m *model.Model, routes [][]int) [][]int {
 	p.weight, p.target = 0.01, m.Makespan(routes) // next to travel, lateness is all but forbidden
 	p.load(routes)
 	best, least := p.schedule(), p.effort()
-	heat, current := 0.2*p.scale()/p.weight, least
+	way, _ := p.means()
+	heat, current := 0.2*way, least
 	length := min(int64(m.N*m.N+100)*4000, int64(120*time.Millisecond))
 	for p.work < length {
 		p.work += int64(200 + 2*len(p.routes))

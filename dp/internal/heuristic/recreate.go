@@ -18,13 +18,23 @@ func (p *plan) recreate(limit float64) bool {
 	p.order()
 	open := p.open
 	p.open = p.open[:0]
-	// Where travel is not metric, an insertion can save time: so not always.
-	cost, hasty := p.change(), p.random.below(8) > 0
+	// Where travel is not metric a dear insertion can make later ones cheap, so
+	// now and then tasks go anywhere, and there is no giving up.
+	cost, wild := p.change(), p.random.below(16) == 0
 	for _, j := range open {
-		if hasty && cost > limit {
+		if !wild && cost > limit {
 			return false
 		}
-		best := p.cheapest(j)
+		best := slot{cost: math.Inf(1)}
+		if wild && p.random.below(4) == 0 {
+			p.scanAny(j, &best)
+		} else if p.m.N > int(T[11]) {
+			p.scanNear(j, &best)
+		}
+		// A near slot that makes its route late may hide a far one that does not.
+		if late := best.cost > p.weight*float64(best.detour)+0.5; math.IsInf(best.cost, 1) || late && !wild && p.random.share() < T[28] {
+			p.scanAll(j, &best)
+		}
 		p.insert(j, best)
 		cost += best.cost
 	}
@@ -38,7 +48,7 @@ func (p *plan) order() {
 		other := p.random.below(k + 1)
 		open[k], open[other] = open[other], open[k]
 	}
-	p.work += int64(15 * len(open))
+	p.work += int64(25 * len(open))
 	var key []int64
 	sign := int64(-1)
 	switch draw := p.random.share(); {
@@ -56,13 +66,20 @@ func (p *plan) order() {
 	slices.SortFunc(open, func(i, j int) int { return int(min(max(sign*(key[i]-key[j]), -1), 1)) })
 }
 
-// cheapest finds the best slot for j, but for one that it overlooks now and then.
-func (p *plan) cheapest(j int) slot {
-	best := slot{cost: math.Inf(1)}
-	if p.m.N > int(T[11]) && p.random.below(32) > 0 {
-		p.scanNear(j, &best)
-		if !math.IsInf(best.cost, 1) && (!p.timed || best.cost <= 2*p.weight*float64(best.detour) || p.random.below(4) > 0) {
-			return best
+// scanAny tries one slot at random.
+func (p *plan) scanAny(j int, best *slot) {
+	if o := p.random.below(len(p.routes)); p.m.Operators[o].Can[j] {
+		place := p.random.below(len(p.routes[o].tasks) + 1)
+		p.scan(j, o, place, place, best)
+	}
+}
+
+// scanAll tries every slot.
+func (p *plan) scanAll(j int, best *slot) {
+	// Ruined routes have room, so they come first. Most others can then be passed over.
+	for _, o := range p.touched {
+		if p.m.Operators[o].Can[j] && p.promising(j, o, best.cost) {
+			p.scan(j, o, 0, len(p.routes[o].tasks), best)
 		}
 	}
 	o := p.random.below(len(p.routes)) // ties must not always go to one operator
@@ -70,12 +87,18 @@ func (p *plan) cheapest(j int) slot {
 		if o++; o == len(p.routes) {
 			o = 0
 		}
-		if p.m.Operators[o].Can[j] {
-			p.scan(j, o, 0, len(p.routes[o].tasks), &best)
+		if !p.routes[o].touched && p.m.Operators[o].Can[j] && p.promising(j, o, best.cost) {
+			p.scan(j, o, 0, len(p.routes[o].tasks), best)
 		}
 	}
-	p.work += int64(20 + 3*len(p.routes))
-	return best
+	p.work += int64(30 + 6*len(p.routes))
+}
+
+// promising reports whether j might cost less than that in route o, given no detour and no waiting.
+func (p *plan) promising(j, o int, cost float64) bool {
+	r := &p.routes[o]
+	back := p.m.Operators[o].From + r.travel + r.service + p.m.Duration[j]
+	return back <= p.target || float64(back-max(r.back, p.target)-r.warp) <= cost
 }
 
 // scanNear tries the slots beside j's neighbours, and at the ends of a few routes.
@@ -134,11 +157,11 @@ func (p *plan) scan(j, o, first, last int, best *slot) {
 		shortest = min(shortest, detour<<placeBits|int64(last))
 	}
 	detour := shortest >> placeBits
-	excess := max(back+detour+p.m.Duration[j]-p.target, 0) - max(r.back-p.target, 0)
-	if cost := p.weight*float64(detour) + float64(excess); cost < best.cost && !p.blink(best) {
+	late := p.late(max(back+detour+p.m.Duration[j]-p.target, 0)) - p.late(max(r.back-p.target, 0))
+	if cost := p.weight*float64(detour) + late; cost < best.cost && !p.blink(best) {
 		*best = slot{o, int(shortest & (1<<placeBits - 1)), detour, cost}
 	}
-	p.work += int64(12 + 3*(last-first)/2)
+	p.work += int64(20 + 5*(last-first)/2)
 }
 
 func (p *plan) scanTimed(j, o, first, last int, best *slot) {
@@ -151,7 +174,7 @@ func (p *plan) scanTimed(j, o, first, last int, best *slot) {
 		ways = m.Travel[tasks[first-1]]
 	}
 	earliest, duration, deadline := m.Earliest[j], m.Duration[j], m.Deadline[j]
-	excess := r.warp + max(r.back-p.target, 0)
+	late := p.late(r.warp + max(r.back-p.target, 0))
 	for k := first; k <= last; k++ {
 		in, out, direct := ways[j], op.Home[j], int64(0)
 		if k < len(tasks) {
@@ -163,13 +186,13 @@ func (p *plan) scanTimed(j, o, first, last int, best *slot) {
 		end := max(g.clock+in, earliest) + duration
 		clock := min(end, deadline)
 		warp := g.warp + end - clock
-		cost := p.weight*float64(detour) + float64(warp+g.aim.warpAt(clock+out)-excess) +
+		cost := p.weight*float64(detour) + (p.late(warp+g.aim.warpAt(clock+out)) - late) +
 			p.penalty*float64(warp+g.rules.warpAt(clock+out)-r.warp)
 		if cost < best.cost && !p.blink(best) {
 			*best = slot{o, k, detour, cost}
 		}
 	}
-	p.work += int64(18 + 5*(last-first))
+	p.work += int64(28 + 8*(last-first))
 }
 
 func (p *plan) insert(j int, at slot) {
@@ -182,9 +205,10 @@ func (p *plan) insert(j int, at slot) {
 	r.tasks[at.place] = j
 	p.index(at.route, at.place)
 	r.travel += at.detour
+	r.service += p.m.Duration[j]
 	r.back += at.detour + p.m.Duration[j]
 	if p.timed {
 		p.survey(at.route)
 	}
-	p.work += 25
+	p.work += 40
 }

@@ -1,0 +1,163 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strings"
+	"time"
+
+	"example.com/crewplan/dp"
+)
+
+const ownName = "crewplan"
+
+// A solver is a process that reads a request and writes messages, as JSON.
+type solver struct {
+	name    string
+	command []string
+	// request also gives the tick in which the solver's messages count time.
+	request func(p *dp.Problem, limit time.Duration) (request any, tick dp.Time)
+}
+
+// A message tells of a better schedule or, with Done, of the end. Seconds are
+// the solver's own, from when it has read the request.
+type message struct {
+	Seconds float64 `json:"seconds"`
+	Routes  [][]int `json:"routes,omitempty"`
+	// Makespan stands for routes that are not at hand yet. Routes at least as good must follow.
+	Makespan *int64 `json:"makespan,omitempty"`
+	Done     bool   `json:"done,omitempty"`
+	// Proved says that the best schedule is optimal, or that there is none.
+	Proved    bool  `json:"proved,omitempty"`
+	Bound     int64 `json:"bound,omitempty"`
+	DiskBytes int64 `json:"disk_bytes,omitempty"`
+	States    int64 `json:"states,omitempty"`
+}
+
+// prepare returns the solvers asked for, in order.
+func (s *settings) prepare(ctx context.Context, scratch string, log io.Writer) (solvers []solver, err error) {
+	var python string
+	for _, name := range s.solvers {
+		if name == ownName {
+			flags := strings.Fields(s.flags)
+			if err := newChildCommand().ParseFlags(flags); err != nil {
+				return nil, fmt.Errorf("--flags: %w", err)
+			}
+			self, err := os.Executable()
+			if err != nil {
+				return nil, err
+			}
+			name = strings.Join(append([]string{ownName}, flags...), " ")
+			solvers = append(solvers, solver{name, append([]string{self, childName}, flags...), childRequest})
+			continue
+		}
+		if peers[name] == nil {
+			return nil, fmt.Errorf("--solvers: %q is not one of %s", name, solverNames())
+		}
+		if python == "" {
+			if python, err = installPeers(ctx, s.venv, scratch, log); err != nil {
+				return nil, err
+			}
+		}
+		solvers = append(solvers, newPeer(name, python, scratch))
+	}
+	return solvers, nil
+}
+
+// run solves an instance. Whatever goes wrong is the run's Fault.
+func (s solver) run(ctx context.Context, t trial, limit time.Duration) run {
+	r := run{Instance: t.Name, Solver: s.name, Status: dp.Unknown}
+	request, tick := s.request(t.problem, limit)
+	output, err := s.execute(ctx, request, limit, &r)
+	if err = errors.Join(err, r.read(output, t.problem, tick)); err != nil {
+		r.Fault = err.Error()
+	}
+	return r
+}
+
+func (s solver) execute(ctx context.Context, request any, limit time.Duration, r *run) (io.Reader, error) {
+	const grace = 30 * time.Second
+	var output, complaints bytes.Buffer
+	input, err := json.Marshal(request)
+	if err != nil {
+		return &output, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, limit+grace)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, s.command[0], s.command[1:]...)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(input), &output, &complaints
+	// An interrupt lets crewplan remove its run directory; a kill follows.
+	cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(os.Interrupt) }, 3*time.Second
+	err = cmd.Run()
+	if cmd.ProcessState != nil {
+		r.PeakMemory = peakMemory(cmd.ProcessState)
+	}
+	if err != nil {
+		return &output, fmt.Errorf("%w: %s", err, strings.TrimSpace(complaints.String()))
+	}
+	return &output, nil
+}
+
+// read takes in a solver's messages, and verifies every schedule among them.
+func (r *run) read(output io.Reader, p *dp.Problem, tick dp.Time) error {
+	for decoder := json.NewDecoder(output); ; {
+		var m message
+		if err := decoder.Decode(&m); err != nil {
+			return fmt.Errorf("no last message: %w", err)
+		}
+		r.Seconds = m.Seconds
+		if m.Makespan != nil {
+			r.note(m.Seconds, number(*m.Makespan)*number(tick))
+		}
+		if m.Routes != nil {
+			if err := r.verify(p, m); err != nil {
+				return fmt.Errorf("a wrong schedule: %w", err)
+			}
+		}
+		if m.Done {
+			return r.finish(m, tick)
+		}
+	}
+}
+
+func (r *run) note(seconds float64, makespan number) {
+	if len(r.Trace) == 0 || makespan < r.Trace[len(r.Trace)-1].Makespan {
+		r.Trace, r.SecondsToBest = append(r.Trace, point{seconds, makespan}), seconds
+	}
+}
+
+func (r *run) verify(p *dp.Problem, m message) error {
+	routes, err := dp.Timetable(p, m.Routes)
+	if err != nil {
+		return err
+	}
+	var makespan number
+	for _, route := range routes {
+		makespan = max(makespan, number(route.Return))
+	}
+	r.note(m.Seconds, makespan)
+	if r.Makespan == nil || makespan < *r.Makespan {
+		r.Status, r.Makespan, r.Routes = dp.Feasible, &makespan, m.Routes
+	}
+	return nil
+}
+
+func (r *run) finish(m message, tick dp.Time) error {
+	r.Bound, r.PeakDisk, r.States = number(m.Bound)*number(tick), m.DiskBytes, m.States
+	if n := len(r.Trace); n > 0 && (r.Makespan == nil || r.Trace[n-1].Makespan < *r.Makespan) {
+		return fmt.Errorf("no schedule for the makespan %v", r.Trace[n-1].Makespan)
+	}
+	switch {
+	case m.Proved && r.Makespan == nil:
+		r.Status, r.Bound = dp.Infeasible, 0
+	case m.Proved:
+		r.Status, r.Bound = dp.Optimal, max(r.Bound, *r.Makespan)
+	}
+	return nil
+}
