@@ -180,7 +180,7 @@ func parseRow(row []string) (e entry, options instance.Options, err error) {
 	switch distances {
 	case "exact":
 		e.Name += "/exact"
-		options.Exact = true
+		options.ExactDistances = true
 	case "tsplib", "-":
 	default:
 		return e, options, fmt.Errorf("distances: %q is not tsplib, exact or -", distances)
