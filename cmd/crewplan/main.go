@@ -54,6 +54,7 @@ Exit codes:
 		newSolveCommand(),
 		newResumeCommand(),
 		newRunsCommand(),
+		newInspectCommand(),
 		newVerifyCommand(),
 		newReportCommand(),
 		newConvertCommand(),

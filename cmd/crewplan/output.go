@@ -85,7 +85,20 @@ func (f *outputFlags) checkPath() error {
 }
 
 func (f *outputFlags) write(cmd *cobra.Command, problem *dp.Problem, result dp.Result) error {
-	return f.send(cmd, func(w io.Writer) error { return report.Write(w, report.Format(f.format), problem, result) })
+	err := f.send(cmd, func(w io.Writer) error { return report.Write(w, report.Format(f.format), problem, result) })
+	if err != nil {
+		return err
+	}
+	// Tell the status where the output does not: a CSV has no place for it, and
+	// a file is out of sight. That there is no schedule is told even when quiet.
+	quiet, noFlag := cmd.Flags().GetBool("quiet")
+	chatty := noFlag == nil && !quiet
+	if (f.path != "" || f.format == "csv") && (chatty || result.Routes == nil) {
+		summary, err := report.Summary(problem, result)
+		cmd.PrintErrln(strings.Join(summary, "\n"))
+		return err
+	}
+	return nil
 }
 
 // send gives write the file or the standard output.

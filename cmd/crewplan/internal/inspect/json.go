@@ -1,0 +1,84 @@
+package inspect
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"maps"
+
+	"example.com/crewplan/dp"
+)
+
+type jsonOverview struct {
+	Status     dp.Status    `json:"status"`
+	Makespan   *json.Number `json:"makespan"`
+	LowerBound *json.Number `json:"lower_bound"`
+	Live       bool         `json:"live"`
+	Method     dp.Method    `json:"method"`
+	Tasks      int          `json:"tasks"`
+	Operators  int          `json:"operators"`
+	Sites      int          `json:"sites"`
+	Layers     []jsonLayer  `json:"layers"`
+	Passes     []jsonPass   `json:"passes"`
+}
+
+// jsonLayer converts from store.LayerInfo.
+type jsonLayer struct {
+	Index    int   `json:"index"`
+	States   int64 `json:"states"`
+	Bytes    int64 `json:"bytes"`
+	Complete bool  `json:"complete"`
+}
+
+type jsonPass struct {
+	Number    int          `json:"number"`
+	Threshold *json.Number `json:"threshold"`
+	Tasks     int          `json:"tasks"`
+	Outcome   dp.Outcome   `json:"outcome"`
+	Layers    []jsonCounts `json:"layers"`
+}
+
+type jsonCounts struct {
+	Index     int              `json:"index"`
+	Generated int64            `json:"generated"`
+	Dominated int64            `json:"dominated"`
+	Pruned    map[string]int64 `json:"pruned"`
+	Stored    int64            `json:"stored"`
+	Bytes     int64            `json:"bytes"`
+	Seconds   float64          `json:"seconds"`
+}
+
+func number(t dp.Time) *json.Number { return new(json.Number(t.String())) }
+
+func (r *Run) writeJSON(w io.Writer) error {
+	p, result := r.Problem, &r.Checkpoint.Result
+	doc := jsonOverview{
+		Status: result.Status, Live: r.Live, Method: cmp.Or(r.Search.Method, dp.Auto),
+		Tasks: len(p.Tasks), Operators: len(p.Operators), Sites: len(p.Sites),
+		Layers: []jsonLayer{}, Passes: []jsonPass{},
+	}
+	if result.Status == dp.Optimal || result.Status == dp.Feasible {
+		doc.Makespan = number(result.Makespan)
+	}
+	if result.Status != dp.Infeasible {
+		doc.LowerBound = number(result.LowerBound)
+	}
+	for _, l := range r.Layers {
+		doc.Layers = append(doc.Layers, jsonLayer(l))
+	}
+	for _, pass := range r.Checkpoint.Passes {
+		entry := jsonPass{Number: pass.Number, Tasks: pass.Tasks, Outcome: pass.Outcome}
+		if pass.Threshold != nil {
+			entry.Threshold = number(*pass.Threshold)
+		}
+		for k, l := range pass.Layers {
+			pruned := map[string]int64{} // never null
+			maps.Copy(pruned, l.Pruned)
+			entry.Layers = append(entry.Layers, jsonCounts{k, l.Generated, l.Dominated, pruned, l.Stored, l.Bytes, l.Seconds})
+		}
+		doc.Passes = append(doc.Passes, entry)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(doc)
+}
