@@ -174,6 +174,8 @@ func (r *reader) parse(data []byte) *dp.Problem {
 	case tsplib.Recognise(data):
 		r.isTSPLIB = true
 		return tsplib.Read(data, tsplib.Options{Operators: r.Operators, Exact: r.ExactDistances}, r.foreign, r.log)
+	case strings.EqualFold(filepath.Ext(r.name), ".json") || bytes.Contains(start[:min(len(start), 1000)], []byte(`":`)):
+		return jsonfile.Read(data, r.foreign, r.log) // for the place where it stops being JSON
 	case bytes.ContainsAny(start[:min(len(start), 1000)], ",;\t"):
 		r.log.Stop("", "not an instance; if this is CSV, name the folder that holds tasks.csv, operators.csv and travel.csv")
 	default:
@@ -197,6 +199,7 @@ func (r *reader) finish(p *dp.Problem) (*dp.Problem, error) {
 		if r.ExactDistances {
 			r.log.Warn("--distances", "is for TSPLIB and VRPLIB files, and changes nothing here")
 		}
+		warnOfZero(p, r.log)
 		warnOfDetour(p, r.log)
 	}
 	if len(r.Ignore) > 0 && !r.foreign.Dropped() {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -30,11 +31,23 @@ type Field struct {
 	Text  string
 	Place string
 	Form  Form
-	// Decimal is the mark, '.' or ',', that the file's kind makes the decimal one, if any.
-	Decimal byte
+	// Notation is shared by the fields of one table or file. A Typed field needs one.
+	Notation *Notation
 	// Seconds is the length of the unit that a heading gives to plain numbers, if any.
 	Seconds int64
 }
+
+// A Notation tells whether "1,234" is a little over one or over a thousand.
+type Notation struct {
+	// Usual is the decimal mark, '.' or ',', that goes with the kind of file, if any.
+	Usual byte
+	// seen holds the marks that some number shows to be decimal.
+	seen string
+}
+
+func (n *Notation) saw(mark byte) bool { return strings.IndexByte(n.seen, mark) >= 0 }
+
+func (n *Notation) isDecimal(mark byte) bool { return n.saw(mark) || n.Usual == mark && n.seen == "" }
 
 // missing leaves out a broken value, which its reader has reported.
 func (f Field) missing() bool { return f.Text == "" && f.Form != Broken }
@@ -74,10 +87,8 @@ type Times struct {
 	// Round accepts a seventh decimal, with a warning: formulas make them.
 	Round bool
 
-	// "1,234" is a little over one or over a thousand. The other numbers of the
-	// instance may tell, so judgement waits until all are read.
-	decimalSeen map[byte]bool
-	doubts      []doubt
+	// doubts wait until all numbers are read, since a later one may settle them.
+	doubts []doubt
 }
 
 type doubt struct {
@@ -90,6 +101,9 @@ func (r *Times) Duration(f Field) (dp.Time, bool) {
 	t, err := r.duration(f)
 	if err != nil {
 		r.Log.Fault(f.Place, "%v", err)
+	} else if f.Form == Days && t >= Day && r.Log.First("days") {
+		clock, _ := FormatClock(t)
+		r.Log.Warn(f.Place, "the cell is formatted as a time and holds %s, whatever it shows", clock)
 	}
 	return t, err == nil
 }
@@ -98,7 +112,7 @@ func (r *Times) Duration(f Field) (dp.Time, bool) {
 func (r *Times) Quick(f Field) (dp.Time, bool) {
 	t, ok := PlainNumber(f.Text)
 	if ok && f.Form == Typed && strings.Contains(f.Text, ".") {
-		ok = r.decimalSeen['.']
+		ok = f.Notation.saw('.')
 	}
 	return t, ok && f.Form <= Number && f.Seconds == 0
 }
@@ -182,12 +196,12 @@ func (r *Times) undress(f Field, text string) string {
 	if mark == 0 {
 		return whole
 	}
-	if r.decimalSeen == nil {
-		r.decimalSeen = map[byte]bool{}
-	}
-	if grouped || len(fraction) != 3 || whole == "" || len(whole) > 3 || whole[0] == '0' {
-		r.decimalSeen[mark] = true
-	} else if len(r.doubts) < maxFaults || r.doubts[len(r.doubts)-1].mark != mark && len(r.doubts) == maxFaults {
+	certain := grouped || len(fraction) != 3 || whole == "" || len(whole) > 3 || whole[0] == '0'
+	switch n := f.Notation; {
+	case n.saw(mark):
+	case certain:
+		n.seen += string(mark)
+	case !slices.ContainsFunc(r.doubts, func(d doubt) bool { return d.Notation == n && d.mark == mark }):
 		r.doubts = append(r.doubts, doubt{f, mark})
 	}
 	return whole + "." + fraction
@@ -196,9 +210,8 @@ func (r *Times) undress(f Field, text string) string {
 // Settle refuses the numbers that may have a decimal mark or one between thousands.
 func (r *Times) Settle() {
 	for _, d := range r.doubts {
-		other := '.' + ',' - d.mark
-		if !r.decimalSeen[d.mark] && (d.Decimal != d.mark || r.decimalSeen[other]) {
-			r.Log.Fault(d.Place, "in %s the %q may mark decimals or thousands; leave it out, or add a fourth decimal 0", Quote(d.Text), d.mark)
+		if !d.Notation.isDecimal(d.mark) {
+			r.Log.Fault(d.Place, "in %s the %q may mark thousands or decimals; leave it out for thousands, or add a 0 for decimals", Quote(d.Text), d.mark)
 		}
 	}
 	r.doubts = nil

@@ -10,7 +10,7 @@ import (
 // Read tells the kind of JSON by its fields. The problem is fit for use only
 // if the log has no fault.
 func Read(data []byte, foreign draft.Foreign, log *draft.Log) *dp.Problem {
-	r := reader{log}
+	r := reader{log, &draft.Notation{Usual: '.'}}
 	root, ok := r.root(data)
 	if !ok {
 		return nil

@@ -124,7 +124,8 @@ func unquote(raw []byte) string {
 
 // A reader turns values into Go's types, and logs those that do not fit.
 type reader struct {
-	log *draft.Log
+	log      *draft.Log
+	notation *draft.Notation
 }
 
 func (r reader) root(data []byte) (value, bool) {
@@ -170,7 +171,7 @@ func (o object) get(name string) value { return o.child(name, o.byName[name]) }
 
 // isRemark reports whether a field is free text, which any object may carry.
 func isRemark(word string) bool {
-	return slices.Contains([]string{"comment", "description", "note", "notes", "title", "schema"}, word)
+	return slices.Contains([]string{"comment", "description", "note", "notes", "remark", "remarks", "title", "schema"}, word)
 }
 
 // object refuses unknown fields: one could be a rule, misspelt or not modelled.
@@ -222,7 +223,7 @@ func (r reader) list(v value, things string, limit int) (elements []value) {
 
 // field accepts text, a number or nothing.
 func (r reader) field(v value) draft.Field {
-	f := draft.Field{Place: v.path, Decimal: '.'}
+	f := draft.Field{Place: v.path, Notation: r.notation}
 	switch {
 	case v.is('"'):
 		f.Text = unquote(v.raw)

@@ -29,16 +29,18 @@ func (r reader) vroom(root value, foreign draft.Foreign) *dp.Problem {
 			vehicles = append(vehicles, vehicle)
 		}
 	}
+	var jobs []value
+	if v := top.get("jobs"); !v.absent() || top.get("shipments").absent() {
+		jobs = r.list(v, "jobs", dp.MaxTasks)
+	}
 	q.matrix(top, vehicles)
 	for _, vehicle := range vehicles {
 		q.vehicle(vehicle)
 	}
-	if jobs := top.get("jobs"); !jobs.absent() || top.get("shipments").absent() {
-		for _, v := range r.list(jobs, "jobs", dp.MaxTasks) {
-			if job, ok := r.object(v, "id", "description", "location", "location_index", "service", "skills", "time_windows",
-				"amount", "delivery", "pickup", "priority", "setup", "setup_per_type", "service_per_type"); ok {
-				q.job(job)
-			}
+	for _, v := range jobs {
+		if job, ok := r.object(v, "id", "description", "location", "location_index", "service", "skills", "time_windows",
+			"amount", "delivery", "pickup", "priority", "setup", "setup_per_type", "service_per_type"); ok {
+			q.job(job)
 		}
 	}
 	q.refuse(top, "shipments", "shipments")
@@ -46,6 +48,9 @@ func (r reader) vroom(root value, foreign draft.Foreign) *dp.Problem {
 	if !r.log.Failed() {
 		q.settleDepot()
 		q.countFromFirstStart()
+	}
+	if len(q.problem.Sites) > dp.MaxSites {
+		r.log.TooMany("vehicles", "sites, with those that stand for open starts and ends", dp.MaxSites)
 	}
 	return q.problem
 }

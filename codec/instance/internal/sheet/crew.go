@@ -74,7 +74,8 @@ func (r *reader) readOperators(t *table.Table) *list {
 			From:   r.timeIn(l, row, operatorFrom),
 			Until:  r.timeIn(l, row, operatorUntil),
 		}
-		apart := i > 0 && row.Number > l.records[i-1].Number+1
+		// A note below the table would be one more pair of hands.
+		apart := i > 0 && row.Number > l.records[i-1].Number+1 || row.Width == 1 && l.header.Width > 1
 		if len(row.Cells) == 1 && (apart || total.matches(operator.Name.Text) || strings.HasPrefix(operator.Name.Text, "#")) {
 			r.log.Warn(operator.Name.Place, "%s is read as an operator with no skills; if it is a note, remove it", draft.Quote(operator.Name.Text))
 		}

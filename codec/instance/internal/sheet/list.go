@@ -64,15 +64,6 @@ func countTerms(row table.Row, terms []term) int {
 	return len(found)
 }
 
-// titles takes the settings from the rows above a table's headings.
-func (r *reader) titles(t *table.Table, rows []table.Row) {
-	for _, row := range rows {
-		if len(row.Cells) == 2 {
-			r.setting(t, row)
-		}
-	}
-}
-
 // newList gives each term the column with its most preferred heading.
 func (r *reader) newList(t *table.Table, header table.Row, terms []term) *list {
 	l := &list{Table: t, header: header, terms: terms, columns: map[term]column{}}
@@ -113,6 +104,9 @@ func (l *list) reads(index int) bool {
 
 // require stops if a column is missing, since every row would then be at fault.
 func (r *reader) require(l *list, terms ...term) bool {
+	if l.header.Number == 0 && len(head(l.Table)) == 0 {
+		r.log.Stop(draft.Plain(l.Name), "the table is empty")
+	}
 	var missing []string
 	for _, t := range terms {
 		if _, ok := l.columns[t]; ok {

@@ -15,8 +15,9 @@ const blank dp.Time = -2
 // readTravel tells a list of roads from a matrix by its headings.
 func (r *reader) readTravel(t *table.Table) {
 	rows := head(t)
-	isMatrix := len(rows) > 0 && matrixMark.matches(rows[0].Cells[0].Text)
-	if at, ok := bestRow(rows, func(at int) int { return countTerms(rows[at], roadColumns[:2]) / 2 }); ok && !isMatrix {
+	isMatrix := len(rows) > 0 && len(rows[0].Cells) > 1 && matrixMark.matches(rows[0].Cells[0].Text)
+	// A row of nothing but "from" and "to" labels the sides of a matrix.
+	if at, ok := bestRow(rows, func(at int) int { return countTerms(rows[at], roadColumns[:2]) / 2 }); ok && !isMatrix && len(rows[at].Cells) > 2 {
 		r.titles(t, rows[:at])
 		r.readRoads(r.newList(t, rows[at], roadColumns))
 		return
@@ -96,6 +97,7 @@ func (m *matrix) read() {
 	if _, m.seconds = heading(corner.Text); m.seconds < 0 {
 		m.log.Stop(m.Place(m.header.Number, m.labels), "the unit of travel must be hours, minutes or seconds")
 	}
+	m.travelUnit = m.seconds
 	m.readHeadings()
 	last := 0
 	for row := range m.Rows {
@@ -208,7 +210,7 @@ func isNoWay(text string) bool {
 
 // way reads a travel time, or the word for no way.
 func (r *reader) way(t *table.Table, row int, cell table.Cell, seconds int64) dp.Time {
-	if time, ok := r.times.Quick(draft.Field{Text: cell.Text, Form: cell.Form, Seconds: seconds}); ok {
+	if time, ok := r.times.Quick(draft.Field{Text: cell.Text, Form: cell.Form, Notation: &t.Notation, Seconds: seconds}); ok {
 		return time
 	}
 	if isNoWay(cell.Text) {

@@ -27,6 +27,8 @@ type reader struct {
 	tasks, operators draft.Index
 	settings         map[term]draft.Field
 	hasRoads         bool
+	// travelUnit is the length in seconds of the unit in Travel's heading, if any.
+	travelUnit int64
 }
 
 // Read builds the problem, which is fit for use only if the log has no fault.
@@ -47,6 +49,7 @@ func Read(sources []Source, kind string, log *draft.Log) *dp.Problem {
 	r.warnOfUnread(tasks)
 	r.warnOfUnread(operators)
 	r.readTravel(tables[travelTable])
+	r.warnOfLoneUnit(tasks.columns[taskDuration].seconds)
 	r.applySettings()
 	r.dropDashes()
 	p := r.shift.Build(r.times)
@@ -99,7 +102,7 @@ func nearestSource(role term, sources []Source) string {
 
 // field makes a cell a value; one that holds an error is logged and absent.
 func (r *reader) field(t *table.Table, row int, cell table.Cell, seconds int64) draft.Field {
-	f := draft.Field{Text: cell.Text, Place: t.Place(row, cell.Column), Form: cell.Form, Decimal: t.Decimal, Seconds: seconds}
+	f := draft.Field{Text: cell.Text, Place: t.Place(row, cell.Column), Form: cell.Form, Notation: &t.Notation, Seconds: seconds}
 	if cell.Form == draft.Broken {
 		r.log.Fault(f.Place, "the cell holds %s; mend it in a spreadsheet program and save again", cell.Text)
 		f.Text = ""
@@ -114,53 +117,6 @@ func (r *reader) name(t *table.Table, row int, cell table.Cell) draft.Field {
 		r.log.Fault(f.Place, "the cell holds a date or a time, not a name; if a name is meant, format the cell as text and type it again")
 	}
 	return f
-}
-
-func (r *reader) readSettings(t *table.Table) {
-	for row := range t.Rows {
-		if name := row.Cells[0]; !r.setting(t, row) && !settingsHeading.matches(name.Text) {
-			names := []string{"depot", "shift_start", "shortest_paths"}
-			if len(row.Cells) > 1 || len(r.settings) > 0 || strings.ContainsAny(name.Text, ",;=") {
-				r.log.Fault(t.Place(row.Number, name.Column), "%s is none of the settings %s%s", draft.Quote(name.Text), strings.Join(names, ", "), draft.Suggest(name.Text, names))
-			}
-		}
-	}
-}
-
-// setting takes a row of a name and a value, if the name is a setting's.
-func (r *reader) setting(t *table.Table, row table.Row) bool {
-	for _, setting := range []term{depotSetting, shiftStartSetting, shortestPathsSetting} {
-		if !setting.matches(row.Cells[0].Text) {
-			continue
-		}
-		f := r.field(t, row.Number, row.At(row.Cells[0].Column+1), 0)
-		if f.Text == "" && len(row.Cells) > 1 {
-			r.log.Fault(f.Place, "a setting's value must be in the cell next to its name")
-		}
-		if earlier := r.settings[setting]; earlier.Text == "" {
-			r.settings[setting] = f
-		} else if f.Text != "" && draft.Key(f.Text) != draft.Key(earlier.Text) {
-			r.log.Fault(f.Place, "this is already set otherwise, at %s", earlier.Place)
-		}
-		return true
-	}
-	return false
-}
-
-func (r *reader) applySettings() {
-	r.shift.Depot, r.shift.ShiftStart = r.settings[depotSetting], r.settings[shiftStartSetting]
-	if f := r.settings[shortestPathsSetting]; f.Text != "" {
-		value, ok := yesOrNo(f.Text)
-		if !ok {
-			r.log.Fault(f.Place, "must be yes or no, not %s", draft.Quote(f.Text))
-		}
-		r.shift.ShortestPaths = value
-	}
-	for i, site := range r.shift.Sites {
-		if r.shift.Depot.Text == "" && i > 0 && depotSetting.matches(site.Text) {
-			r.log.Warn(site.Place, "the depot is the first site, %s, and not %s; the setting \"depot\" changes that", draft.Quote(r.shift.Sites[0].Text), draft.Quote(site.Text))
-		}
-	}
 }
 
 // dropDashes makes a dash in an optional cell a blank, unless it names a site.
@@ -181,5 +137,13 @@ func (r *reader) dropDashes() {
 		if drop(&operator.From, &operator.Until); !dashIsSite {
 			drop(&operator.Start, &operator.End)
 		}
+	}
+}
+
+// warnOfLoneUnit speaks up when only durations or only travel are headed as
+// hours or seconds: the other may well be meant so too.
+func (r *reader) warnOfLoneUnit(durationUnit int64) {
+	if stated := max(durationUnit, r.travelUnit); min(durationUnit, r.travelUnit) == 0 && stated != 0 && stated != 60 {
+		r.log.Warn("", "of the durations and the travel times, only one has a unit in its heading; the other is read as minutes")
 	}
 }

@@ -45,6 +45,7 @@ func (r *reader) readRoads(l *list) {
 		last  int
 	)
 	seconds := max(0, l.columns[roadTime].seconds)
+	r.travelUnit = seconds
 	for row := range r.rows(l) {
 		last = row.Number
 		from, to, there, back := r.nameIn(l, row, roadFrom), r.nameIn(l, row, roadTo), l.cell(row, roadTime), l.cell(row, roadBack)
@@ -83,7 +84,7 @@ func (r *reader) readRoads(l *list) {
 		n.grow(a, len(sites.Names))
 		n.travel[a][a] = 0
 	}
-	r.shift.Travel, r.shift.ShortestPaths, r.hasRoads = n.travel, true, true
+	r.shift.Travel, r.hasRoads = n.travel, true
 }
 
 // warnOfDeadEnds spots a misspelt site in a list of roads, where any name is

@@ -67,7 +67,9 @@ const (
 	depotSetting         term = "depot baza"
 	shiftStartSetting    term = "shiftstart poczatekzmiany startzmiany schichtbeginn"
 	shortestPathsSetting term = "shortestpaths najkrotszedrogi najkrotszesciezki"
-	settingsHeading      term = "setting name key ustawienie nazwa parametr einstellung"
+
+	settingName  term = "setting name key ustawienie nazwa parametr einstellung"
+	settingValue term = "value wartosc wert"
 )
 
 // Words in cells.
@@ -132,7 +134,7 @@ func IsHeading(text string) bool {
 		return false
 	}
 	word, _ := heading(text)
-	return slices.ContainsFunc(slices.Concat(taskColumns, operatorColumns, roadColumns), func(t term) bool { return t.rank(word) >= 0 })
+	return slices.ContainsFunc(slices.Concat(taskColumns, operatorColumns, roadColumns, settingColumns), func(t term) bool { return t.rank(word) >= 0 })
 }
 
 // splitList cuts a cell at any of the separators, except in quotation marks,

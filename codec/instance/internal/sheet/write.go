@@ -142,15 +142,15 @@ func settingRows(p *dp.Problem) [][]table.Cell {
 	if p.ShiftStart != nil {
 		start = clockCell(*p.ShiftStart)
 	}
-	shortest := no
+	shortest := "" // not "no", which a list of roads pasted in later would contradict
 	if p.ShortestPaths {
-		shortest = yes
+		shortest = yes.proper()
 	}
 	return [][]table.Cell{
 		texts("setting", "value"),
 		texts("depot", p.Sites[p.Depot]),
 		append(texts("shift_start"), start),
-		texts("shortest_paths", shortest.proper()),
+		texts("shortest_paths", shortest),
 	}
 }
 

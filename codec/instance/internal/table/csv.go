@@ -14,7 +14,7 @@ import (
 // CSV opens decoded text as a table. isHeading helps to tell the separator.
 func CSV(name string, text []byte, isHeading func(string) bool, log *draft.Log) *Table {
 	separator, skip := separatorOf(text, isHeading)
-	t := &Table{Name: name, isCSV: true, Decimal: map[rune]byte{',': '.', ';': ','}[separator]}
+	t := &Table{Name: name, isCSV: true, Notation: draft.Notation{Usual: map[rune]byte{',': '.', ';': ','}[separator]}}
 	t.Rows = func(yield func(Row) bool) {
 		line, err := scanCSV(text, separator, func(row Row) bool { return !log.Stopped() && (row.Number <= skip || yield(row)) })
 		if errors.Is(err, csv.ErrQuote) {

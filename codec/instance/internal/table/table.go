@@ -49,10 +49,9 @@ type Table struct {
 	// Rows can be walked again and again. It ends when the log stops.
 	Rows iter.Seq[Row]
 	// Merged is known once Rows has been walked to its end.
-	Merged []Range
-	// Decimal is the decimal mark that goes with a CSV file's separator.
-	Decimal byte
-	isCSV   bool
+	Merged   []Range
+	Notation draft.Notation
+	isCSV    bool
 }
 
 // Place names a cell for a message.

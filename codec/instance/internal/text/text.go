@@ -4,7 +4,6 @@ package text
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -42,15 +41,16 @@ func Decode(data []byte, stated encoding.Encoding) (text []byte, guess string, e
 	if chosen == nil {
 		chosen = unmarked(data)
 	}
-	if chosen == unicode.UTF8 {
-		if !utf8.Valid(data) {
-			return nil, "", fmt.Errorf("line %d: not valid UTF-8; save the file as UTF-8, or name its encoding with --encoding", Line(data, firstInvalid(data)))
+	if chosen != unicode.UTF8 {
+		if data, err = chosen.NewDecoder().Bytes(data); err != nil {
+			return nil, "", err
 		}
-	} else if data, err = chosen.NewDecoder().Bytes(data); err != nil {
-		return nil, "", err
 	}
-	if bytes.IndexByte(data, 0) >= 0 {
-		return nil, "", errors.New("this is not a text file, or not in the encoding given")
+	if at := bytes.IndexByte(data, 0); at >= 0 {
+		return nil, "", fmt.Errorf("line %d: a NUL character: this is not a text file, or not in the encoding given", Line(data, at))
+	}
+	if !utf8.Valid(data) {
+		return nil, "", fmt.Errorf("line %d: not valid UTF-8; save the file as UTF-8, or name its encoding with --encoding", Line(data, firstInvalid(data)))
 	}
 	text = lineFeeds(bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x1a"))
 	if page, ok := chosen.(*charmap.Charmap); ok && stated == nil {
@@ -89,7 +89,7 @@ func unmarked(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case zeros[0] > len(head)/4:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case utf8.Valid(data):
+	case utf8.Valid(data), zeros[0]+zeros[1] > 0:
 		return unicode.UTF8
 	}
 	return codePage(data)

@@ -33,8 +33,6 @@ func metricOf(name string) (m metric, ok bool) {
 		return metric{dimensions, euclidean, math.Ceil}, true
 	case "FLOOR_2D":
 		return metric{dimensions, euclidean, math.Floor}, true
-	case "EXACT_2D":
-		return metric{dimensions, euclidean, unrounded}, true
 	case "MAN_2D", "MAN_3D":
 		return metric{dimensions, manhattan, nearest}, true
 	case "MAX_2D", "MAX_3D":
@@ -182,7 +180,7 @@ func (f *file) listed() [][]dp.Time {
 	found, a, b, end := 0, -1, 0, 0
 	for line, word := range section.words() {
 		if found++; found > want || f.log.Stopped() {
-			f.log.Fault(place(line), "more than the %d distances of a %s of DIMENSION %d", want, format, f.nodes)
+			f.log.Fault(place(line), "more than the %d distances of %s with DIMENSION %d", want, format, f.nodes)
 			return nil
 		}
 		for b == end {
@@ -198,7 +196,7 @@ func (f *file) listed() [][]dp.Time {
 		b++
 	}
 	if found < want {
-		f.log.Fault(section.place(), "%d distances, where a %s of DIMENSION %d has %d", found, format, f.nodes, want)
+		f.log.Fault(section.place(), "%d distances, where %s with DIMENSION %d has %d", found, format, f.nodes, want)
 	}
 	return travel
 }

@@ -189,6 +189,8 @@ func (f *file) rows(e *entry, what string, count, width int, visit func(line, in
 			continue
 		case seen[index]:
 			f.log.Fault(place(line), "%s %d is in %s twice", what, index+1, e.name)
+		case e.name == "TIME_WINDOW_SECTION" && len(words) > 3 && len(words)%2 == 1:
+			f.foreign.Refuse(place(line), "several time windows for one node", "windows")
 		case width >= 0 && len(words) != width+1:
 			f.log.Fault(place(line), "a line of %s has the %s and %d more numbers, not %d", e.name, what, width, len(words)-1)
 		case len(words) > f.nodes+2 && width < 0:

@@ -68,7 +68,7 @@ func (f *file) required(name string) *entry {
 func (f *file) checkType() {
 	switch e := f.entries["TYPE"]; e.word() {
 	case "", "TSP", "ATSP", "MTSP", "TSPTW", "VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW",
-		"SDVRP", "SDVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "PCVRPTW", "MTVRPTW", "MTVRPTWR", "VRPSPD":
+		"SDVRP", "SDVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "PCVRPTW", "MTVRPTW", "MTVRPTWR":
 	default:
 		f.log.Stop(e.place(), "TYPE %s is not a problem that crewplan models; it reads TSP, ATSP, CVRP, VRPTW and their like", draft.Quote(e.word()))
 	}

@@ -38,3 +38,15 @@ func warnOfDetour(p *dp.Problem, log *draft.Log) {
 		}
 	}
 }
+
+// warnOfZero spots a 0 that stands for no way, or for a cell not filled in.
+func warnOfZero(p *dp.Problem, log *draft.Log) {
+	for a, row := range p.Travel {
+		for b, t := range row {
+			if t == 0 && p.Travel[b][a] > 0 {
+				log.Warn("travel", "%s to %s takes no time, but the way back takes %v", draft.Quote(p.Sites[a]), draft.Quote(p.Sites[b]), p.Travel[b][a])
+				return
+			}
+		}
+	}
+}
