@@ -1,16 +1,18 @@
 package heuristic
 
 import (
-	"cmp"
 	"math"
-	"slices"
 	"time"
 
 	"example.com/crewplan/dp/internal/model"
 )
 
-var T = [40]float64{0: 8, 1: 4, 2: 0.2, 3: 0.1, 4: 0.35, 5: 0.3, 6: 8, 7: 12, 8: 0.1, 9: 4, 10: 0.3, 11: 110, 12: 8, 13: 0.01,
-	14: 0.15, 15: 0.6, 16: 0.8, 17: 0.1, 18: 0.07, 19: 0.02, 20: 0.5, 21: 0.3, 22: 2000, 23: 1, 24: 0.05, 25: 0.2, 26: 0.7, 27: 400, 28: 0.3, 29: 0.05, 30: 0.2, 31: 10, 39: 1}
+const (
+	// An anneal's temperatures, in costs of a small change.
+	hot, cold = 0.8, 0.1
+	// Beyond restartTasks, starting from nothing is too dear.
+	restartTasks = 400
+)
 
 // An Anneal is one descent from hot to cold. The zero value is a finished one.
 type Anneal struct {
@@ -67,10 +69,10 @@ func (l *lane) run() {
 
 // begin starts an anneal, from nothing or from the best schedule.
 func (l *lane) begin() {
-	start, heat := l.work, T[16]
-	if l.best != nil && (l.m.N > int(T[27]) || l.random.share() < T[20]) {
+	start, heat := l.work, hot
+	if l.best != nil && (l.m.N > restartTasks || l.random.below(2) == 0) {
 		l.load(l.best)
-		heat *= l.random.between(T[21], 1)
+		heat *= l.random.between(0.3, 1)
 	} else if !l.construct() {
 		return
 	}
@@ -78,15 +80,15 @@ func (l *lane) begin() {
 	way, duration := l.means()
 	// Packing tasks of some length wants short ways everywhere. Where all is
 	// travel, a high weight would trade the longest route for the others.
-	weight := (T[14] + T[15]*duration/(way+duration+1e-9)) * l.random.between(0.2, 1)
-	if l.random.share() < T[25] {
+	weight := (0.15 + 0.6*duration/(way+duration+1e-9)) * l.random.between(0.2, 1)
+	if l.random.below(5) == 0 {
 		weight /= 6
 	}
-	scale := max((weight+T[26]/float64(len(l.routes)))*way+T[18]*duration, 0.01) // of a small change's cost
+	scale := max((weight+0.7/float64(len(l.routes)))*way+0.07*duration, 0.01) // of a small change's cost
 	l.Anneal = Anneal{
 		Done: l.work - start, Length: l.length(start),
-		Heat: heat * scale, Cooling: T[17] / heat,
-		Weight: weight, Penalty: 1, Squeeze: (T[19] + T[30]*l.imbalance()) * l.random.share(),
+		Heat: heat * scale, Cooling: cold / heat,
+		Weight: weight, Penalty: 1, Squeeze: (0.02 + 0.2*l.imbalance()) * l.random.share(),
 	}
 }
 
@@ -95,54 +97,12 @@ func (l *lane) begin() {
 func (l *lane) length(start int64) int64 {
 	s, n := l.round.search, float64(l.m.N)
 	round := roundLength(l.m, s.Round)
-	longest := min(float64(max(round, s.Work/2)), n*n*n*T[22])
-	length := int64(longest*l.random.between(min(max(T[24], n/500), 1), 1)) + 1
+	longest := min(float64(max(round, s.Work/2)), 2000*n*n*n)
+	length := int64(longest*l.random.between(min(max(0.05, n/500), 1), 1)) + 1
 	if length <= round { // better end with the round, when the caller looks
 		length = max(min(length, round-start), length/4+1)
 	}
 	return length
-}
-
-// construct inserts all tasks in empty routes. It reports false if the context ended.
-func (l *lane) construct() bool {
-	l.load(nil)
-	var load float64
-	for j, duration := range l.m.Duration {
-		l.open, load = append(l.open, j), load+float64(duration)
-	}
-	l.order()
-	open := l.open
-	l.open = l.open[:0]
-	l.weight, l.penalty = 0.3, 10
-	l.aimAt(l.makespan - 1)
-	// With no schedule to aim at, one lane aims at the mean load so far, which
-	// suits long tasks, and the other at the longest route, which suits long ways.
-	even, longest := l.best == nil && l.number == 0, l.best == nil && l.number > 0
-	if l.best == nil {
-		slices.SortStableFunc(open, func(i, j int) int { return cmp.Compare(l.m.Deadline[i], l.m.Deadline[j]) })
-		l.penalty = 1000
-		l.aimAt(0)
-	}
-	if even {
-		l.weight = 0.05
-	}
-	for _, j := range open {
-		if l.round.ctx.Err() != nil {
-			return false
-		}
-		if mean := load / float64(len(l.routes)); even && mean > float64(l.target) {
-			l.aimAt(int64(min(1.02*mean+1, float64(model.Never))))
-		}
-		at := slot{cost: math.Inf(1)}
-		l.scanAll(j, &at)
-		l.insert(j, at)
-		load += float64(at.detour)
-		if back := l.routes[at.route].back; longest && back > l.target && back < model.Never {
-			l.aimAt(back)
-		}
-	}
-	l.keep()
-	return true
 }
 
 // means gives the mean way to a task, and the mean duration.
@@ -180,7 +140,7 @@ func (l *lane) cool() {
 	if l.best != nil {
 		target = l.makespan - 1 - int64(l.Squeeze*max(1-1.3*progress, 0)*float64(l.makespan))
 	}
-	l.aimAt(max(target, l.round.floor*int64(T[39])))
+	l.aimAt(max(target, l.round.floor))
 	for range batch {
 		if l.move(temperature) {
 			l.record()
@@ -194,8 +154,7 @@ func (l *lane) cool() {
 	} else {
 		l.Penalty = max(l.Penalty/1.05, 0.1)
 	}
-	// The estimates are for a model in the processor's cache.
-	l.work += (l.work - start) * int64(l.m.N*l.m.N) / 1_600_000
+	l.work = start + (l.work-start)*l.slowness()/100
 	l.Done += l.work - start
 }
 

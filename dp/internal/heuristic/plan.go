@@ -80,6 +80,9 @@ func newPlan(m *model.Model, seed random) plan {
 	}
 }
 
+// slowness corrects work, in per cent, for a model that outgrows the processor's cache.
+func (p *plan) slowness() int64 { return 100 + int64(p.m.N*p.m.N)/16_000 }
+
 // load replaces the routes; with nil they are all empty.
 func (p *plan) load(routes [][]int) {
 	for j := range p.owner {
@@ -128,7 +131,7 @@ func (p *plan) late(excess int64) float64 {
 
 func (p *plan) aimAt(target int64) {
 	if target != p.target {
-		p.target, p.curve = target, T[31]/float64(max(target, 1))
+		p.target, p.curve = target, 10/float64(max(target, 1))
 		for o := range p.routes {
 			p.routes[o].stale = true
 		}

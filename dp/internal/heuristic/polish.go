@@ -7,8 +7,8 @@ import (
 	"example.com/crewplan/dp/internal/model"
 )
 
-// Polish returns a feasible schedule's like with no more travel and waiting in
-// all, and no later makespan. It is deterministic, and leaves routes as they are.
+// Polish shortens the total travel and waiting of a feasible schedule, without
+// raising its makespan. It is deterministic, and does not change its argument.
 func Polish(m *model.Model, routes [][]int) [][]int {
 	if m.N == 0 || makespan(m, routes) >= model.Never {
 		return routes
@@ -19,7 +19,7 @@ func Polish(m *model.Model, routes [][]int) [][]int {
 	best, least := p.schedule(), p.effort()
 	way, _ := p.means()
 	heat, current := 0.2*way, least
-	length := min(int64(m.N*m.N+100)*4000, int64(120*time.Millisecond))
+	length := min(int64(m.N*m.N+50)*2000, int64(100*time.Millisecond)*100/p.slowness())
 	for p.work < length {
 		p.work += int64(200 + 2*len(p.routes))
 		p.ruin()

@@ -1,9 +1,13 @@
 package heuristic
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
+
+// Beyond manyTasks, a task is first tried beside nearSlots of its neighbours.
+const manyTasks, nearSlots = 110, 8
 
 // A slot is a place for a task, and what it costs there.
 type slot struct {
@@ -28,11 +32,11 @@ func (p *plan) recreate(limit float64) bool {
 		best := slot{cost: math.Inf(1)}
 		if wild && p.random.below(4) == 0 {
 			p.scanAny(j, &best)
-		} else if p.m.N > int(T[11]) {
+		} else if p.m.N > manyTasks {
 			p.scanNear(j, &best)
 		}
 		// A near slot that makes its route late may hide a far one that does not.
-		if late := best.cost > p.weight*float64(best.detour)+0.5; math.IsInf(best.cost, 1) || late && !wild && p.random.share() < T[28] {
+		if late := best.cost > p.weight*float64(best.detour)+0.5; math.IsInf(best.cost, 1) || late && !wild && p.random.below(3) == 0 {
 			p.scanAll(j, &best)
 		}
 		p.insert(j, best)
@@ -52,18 +56,18 @@ func (p *plan) order() {
 	var key []int64
 	sign := int64(-1)
 	switch draw := p.random.share(); {
-	case draw < T[10]:
+	case draw < 0.3:
 		key = m.Duration
-	case draw < T[10]+0.2:
+	case draw < 0.5:
 		key = m.Operators[p.random.below(len(m.Operators))].Out
-	case draw < T[10]+0.25:
+	case draw < 0.55:
 		key, sign = m.Operators[p.random.below(len(m.Operators))].Out, 1
-	case draw < T[10]+0.4 && p.timed:
+	case draw < 0.7 && p.timed:
 		key, sign = m.Deadline, 1
 	default:
 		return
 	}
-	slices.SortFunc(open, func(i, j int) int { return int(min(max(sign*(key[i]-key[j]), -1), 1)) })
+	slices.SortFunc(open, func(i, j int) int { return cmp.Compare(sign*key[i], sign*key[j]) })
 }
 
 // scanAny tries one slot at random.
@@ -103,7 +107,7 @@ func (p *plan) promising(j, o int, cost float64) bool {
 
 // scanNear tries the slots beside j's neighbours, and at the ends of a few routes.
 func (p *plan) scanNear(j int, best *slot) {
-	left := int(T[12])
+	left := nearSlots
 	for _, near := range p.neighbours(j) {
 		if o := p.owner[near]; o != unassigned && p.m.Operators[o].Can[j] {
 			p.scan(j, o, p.place[near], p.place[near]+1, best)
@@ -124,7 +128,7 @@ func (p *plan) scanNear(j int, best *slot) {
 
 // blink reports whether to overlook a slot that would be the best so far.
 func (p *plan) blink(best *slot) bool {
-	return p.random.next() < uint64(T[13]*(1<<63))*2 && !math.IsInf(best.cost, 1)
+	return p.random.below(100) == 0 && !math.IsInf(best.cost, 1)
 }
 
 // scan improves best with the places of route o from first to last.
@@ -139,7 +143,9 @@ func (p *plan) scan(j, o, first, last int, best *slot) {
 	if first > 0 {
 		ways = travel[tasks[first-1]]
 	}
-	const placeBits = 11 // the place rides in the low bits, so that the loop does not branch
+	// The place rides in the low bits, so that the loop does not branch. A
+	// detour is at most twice Never, and a place below 2,048: it fits.
+	const placeBits = 11
 	shortest := int64(math.MaxInt64)
 	for k := first; k < min(last+1, len(tasks)); k++ {
 		next := tasks[k]

@@ -2,37 +2,37 @@ package heuristic
 
 import "slices"
 
-// A cut is where a string of tasks was taken from a route.
-type cut struct{ route, place int }
+const (
+	mostStrings, longestString = 4, 8
+	// A rejoin takes one of this many neighbours, and frees up to jointReach tasks on each side of a joint.
+	jointNeighbours, jointReach = 12, 3
+)
 
-// ruin unassigns strings of tasks that lie near each other, and sometimes
-// joins the loose ends anew, which insertions alone could hardly do.
+// ruin unassigns some tasks.
 func (p *plan) ruin() {
-	longest := min(int(T[0]), max(4, p.m.N/len(p.routes)+1))
-	count := 1 + p.random.below(int(T[1]))
-	var room [8]cut
-	cuts := room[:0]
-	if p.random.share() < T[2] {
+	if p.random.below(5) == 0 {
 		p.rejoin()
-		return
+	} else {
+		p.removeStrings()
 	}
-	seed := p.seed()
-	for len(cuts) < count {
-		before := len(cuts)
+}
+
+// removeStrings unassigns strings of tasks that mostly lie near each other, and mostly in different routes.
+func (p *plan) removeStrings() {
+	longest := min(longestString, max(4, p.m.N/len(p.routes)+1))
+	left := 1 + p.random.below(mostStrings)
+	for seed, before := p.seed(), 0; left > 0 && left != before; seed = p.random.below(p.m.N) {
+		before = left
 		for _, near := range p.neighbours(seed) {
 			o := p.owner[near]
 			if o == unassigned || p.routes[o].touched && (len(p.routes[o].tasks) < 2*longest || p.random.below(4) > 0) {
 				continue
 			}
-			cuts = append(cuts, cut{o, p.removeString(int(near), 1+p.random.below(longest))})
-			if len(cuts) == count || p.random.share() < T[3] {
+			p.removeString(int(near), 1+p.random.below(longest))
+			if left--; left == 0 || p.random.below(10) == 0 {
 				break
 			}
 		}
-		if len(cuts) == before {
-			break
-		}
-		seed = p.random.below(p.m.N)
 	}
 	for _, o := range p.touched {
 		p.measure(o)
@@ -42,7 +42,7 @@ func (p *plan) ruin() {
 // seed picks a task, favouring routes that end late.
 func (p *plan) seed() int {
 	j := p.random.below(p.m.N)
-	if p.random.share() < T[4] {
+	if p.random.below(3) == 0 {
 		for range 8 {
 			if r := &p.routes[p.random.below(len(p.routes))]; r.back > p.target || r.warp > 0 {
 				return r.tasks[p.random.below(len(r.tasks))]
@@ -52,15 +52,15 @@ func (p *plan) seed() int {
 	return j
 }
 
-// removeString unassigns up to size tasks in a row around j. Half of the time
+// removeString unassigns up to size tasks in a row around j. Sometimes
 // it spares some in the middle.
-func (p *plan) removeString(j, size int) int {
+func (p *plan) removeString(j, size int) {
 	o := p.owner[j]
 	r := p.touch(o)
 	size = min(size, len(r.tasks))
 	spared := 0
-	if size > 1 && size < len(r.tasks) && p.random.share() < T[5] {
-		spared = 1 + p.random.below(min(len(r.tasks)-size, int(T[6])))
+	if size > 1 && size < len(r.tasks) && p.random.below(3) == 0 {
+		spared = 1 + p.random.below(min(len(r.tasks)-size, longestString))
 	}
 	span := size + spared
 	first := min(max(p.place[j]-p.random.below(span), 0), len(r.tasks)-span)
@@ -71,7 +71,6 @@ func (p *plan) removeString(j, size int) int {
 	}
 	p.remove(r, first, first+head)
 	p.index(o, first)
-	return first
 }
 
 func (p *plan) remove(r *route, from, to int) {
@@ -82,14 +81,18 @@ func (p *plan) remove(r *route, from, to int) {
 	r.tasks = slices.Delete(r.tasks, from, to)
 }
 
+// A cut is a place in a route.
+type cut struct{ route, place int }
+
 // rejoin makes a task and one of its neighbours meet, by a reversal within a
 // route or an exchange between two, and unassigns the tasks around the joints.
+// Insertions alone could hardly do that.
 func (p *plan) rejoin() {
 	i := p.seed()
 	near := p.neighbours(i)
-	j := int(near[p.random.below(min(len(near), int(T[7])))])
+	j := int(near[p.random.below(min(len(near), jointNeighbours))])
 	a, b := cut{p.owner[i], p.place[i] + 1}, cut{p.owner[j], p.place[j]}
-	if len(p.routes) > 1 && p.random.share() < T[8] { // whole routes change hands
+	if len(p.routes) > 1 && p.random.below(10) == 0 { // whole routes change hands
 		a.place, b = 0, cut{p.random.below(len(p.routes)), 0}
 	}
 	if a.route == b.route {
@@ -100,8 +103,8 @@ func (p *plan) rejoin() {
 	p.spare = p.spare[:0]
 	for _, c := range [...]cut{a, b} {
 		tasks := p.routes[c.route].tasks
-		reach := int(T[9])
-		p.spare = append(p.spare, tasks[max(c.place-p.random.below(reach), 0):min(c.place+p.random.below(reach), len(tasks))]...)
+		from, to := c.place-p.random.below(jointReach+1), c.place+p.random.below(jointReach+1)
+		p.spare = append(p.spare, tasks[max(from, 0):min(to, len(tasks))]...)
 	}
 	for _, j := range p.spare {
 		p.owner[j] = unassigned

@@ -1,0 +1,51 @@
+package heuristic
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.com/crewplan/dp/internal/model"
+)
+
+// construct inserts all tasks in empty routes. It reports false if the context ended.
+func (l *lane) construct() bool {
+	l.load(nil)
+	var load float64
+	for j, duration := range l.m.Duration {
+		l.open, load = append(l.open, j), load+float64(duration)
+	}
+	l.order()
+	open := l.open
+	l.open = l.open[:0]
+	l.weight, l.penalty = 0.3, 10
+	l.aimAt(l.makespan - 1)
+	// With no schedule to aim at, one lane aims at the mean load so far, which
+	// suits long tasks, and the other at the longest route, which suits long ways.
+	even, longest := l.best == nil && l.number == 0, l.best == nil && l.number > 0
+	if l.best == nil {
+		slices.SortStableFunc(open, func(i, j int) int { return cmp.Compare(l.m.Deadline[i], l.m.Deadline[j]) })
+		l.penalty = 1000
+		l.aimAt(0)
+	}
+	if even {
+		l.weight = 0.05
+	}
+	for _, j := range open {
+		if l.round.ctx.Err() != nil {
+			return false
+		}
+		if mean := load / float64(len(l.routes)); even && mean > float64(l.target) {
+			l.aimAt(int64(min(1.02*mean+1, float64(model.Never))))
+		}
+		at := slot{cost: math.Inf(1)}
+		l.scanAll(j, &at)
+		l.insert(j, at)
+		load += float64(at.detour)
+		if back := l.routes[at.route].back; longest && back > l.target && back < model.Never {
+			l.aimAt(back)
+		}
+	}
+	l.keep()
+	return true
+}
