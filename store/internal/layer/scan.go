@@ -64,7 +64,9 @@ func (l *Layer) scanBatch(earlier *file, after []byte, visit func(dp.State) erro
 		}
 	}
 	for r, older := range sources {
-		sources[r] = l.overlay(older, l.batch.run(r))
+		if newer := l.batch.run(r); len(newer) > 0 {
+			sources[r] = l.overlay(older, newer)
+		}
 	}
 	return l.mergeRuns(sources, codec.Mark{}, after, visit)
 }
@@ -74,11 +76,8 @@ func (l *Layer) scanBatch(earlier *file, after []byte, visit func(dp.State) erro
 type source func() ([]byte, error)
 
 // overlay merges a run of the file, if any, with one of the batch, whose
-// records replace the file's. It returns nil if there is neither.
+// records replace the file's.
 func (l *Layer) overlay(older source, newer []span) source {
-	if len(newer) == 0 {
-		return older
-	}
 	var held []byte
 	return func() (record []byte, err error) {
 		if held == nil && older != nil {
