@@ -28,6 +28,10 @@ const (
 // A budget splits the memory that is left once the problem is in place.
 type budget struct{ tables, batch int64 }
 
+// pages is how many old pages one transaction may change. Each takes its
+// entries unpacked, its new image, and the 64 KiB that the kernel maps around it.
+func (b budget) pages() int64 { return min(max(b.batch/(80<<10), 8), 128) }
+
 // HeapLimit returns what to give debug.SetMemoryLimit so that the process stays
 // within Options.Memory. This package changes no process-wide setting itself.
 func HeapLimit(memory int64) int64 {
@@ -51,7 +55,7 @@ func newBudget(p *dp.Problem, encodedBytes int64, options Options) (budget, erro
 	if tasks > 128 {
 		matrices *= 3
 	}
-	// The encoded problem is dropped before dp builds its matrices.
+	// The encoded problem is there twice while it is compared with a stored one.
 	fixed := outsideHeap + solverBytes + 8*sites*sites + max(matrices, 2*encodedBytes)
 	least := max(fixed+leastTables+leastWorkspace, smallMemory)
 	memory := memoryOrDefault(options.Memory)

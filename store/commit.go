@@ -22,14 +22,40 @@ func running(c dp.Checkpoint) bool {
 func (s *store) Commit(c dp.Checkpoint) error {
 	err := s.commit(c)
 	if errors.Is(err, dp.ErrDiskLimit) {
-		// A refusal is clean: no commit names the files begun for this one.
-		err = errors.Join(err, s.drop(len(s.layers)), s.dir.sweep(s.layersOf(s.durable)))
+		if failure := s.retreat(); failure != nil {
+			return failure
+		}
 		if !running(c) && !s.options.KeepLayers {
 			// What a pass proved must not be lost for layers that nothing needs.
 			err = s.commit(c)
 		}
 	}
 	return s.tell(err)
+}
+
+// retreat follows a write that found no room: it publishes the last commit that
+// took effect, which deletes any file begun since.
+func (s *store) retreat() error {
+	if err := s.drop(len(s.layers)); err != nil {
+		return err
+	}
+	commit, err := s.lastCommit()
+	if err == nil {
+		commit, err = latest(s.dir.path, commit)
+	}
+	if err != nil {
+		return err
+	}
+	return s.republish(commit)
+}
+
+// lastCommit decodes s.durable anew, since dp goes on changing the slices of
+// the checkpoints that it commits.
+func (s *store) lastCommit() (codec.Commit, error) {
+	if s.durable.Sequence == 0 {
+		return codec.Commit{Run: s.run, KeepLayers: s.options.KeepLayers}, nil
+	}
+	return codec.DecodeCommit(s.durableBytes)
 }
 
 // commit takes effect at one step: the transaction in the open layer that the
@@ -101,11 +127,7 @@ func (s *store) makeWay() error {
 	if s.durable.Sequence > 0 && (s.durable.Pass == s.pass || !slices.ContainsFunc(s.durable.Layers, hasFile)) {
 		return nil
 	}
-	// dp may have changed the checkpoint's slices since, so it is read back.
-	bare, err := codec.DecodeCommit(s.durableBytes)
-	if s.durable.Sequence == 0 {
-		bare, err = codec.Commit{Run: s.run, KeepLayers: s.options.KeepLayers}, nil
-	}
+	bare, err := s.lastCommit()
 	if err != nil {
 		return err
 	}
@@ -132,7 +154,7 @@ func (s *store) writeFresh(layers []*layer.Layer, commit []byte) error {
 
 func (s *store) write(l *layer.Layer, commit []byte) error {
 	room, scarce := s.room(len(commit))
-	err := s.dir.do("write", l.Path, func() error { return l.Write(commit, room) })
+	err := s.dir.do("write", l.Path, func() error { return l.Write(commit, layer.Limits{Room: room, Pages: s.budget.pages()}) })
 	if errors.Is(err, dp.ErrDiskLimit) {
 		s.nearlyFull = scarce
 	}

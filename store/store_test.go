@@ -187,3 +187,48 @@ func TestPutAndScanDoNotAllocatePerState(t *testing.T) {
 		must(t, s.close())
 	}
 }
+
+// A batch in any order that finds no room for its later transactions is left
+// as a journal, which every reader must honour.
+func TestAWriteCutShortIsWholeOrNothing(t *testing.T) {
+	const states = 9000
+	cutShort := 0
+	for room := int64(20 << 10); cutShort == 0; room += 20 << 10 {
+		dir := t.TempDir()
+		s := openBare(t, dir, dp.Paper)
+		must(t, s.Begin(1))
+		for i := 0; i < states; i += 2 {
+			must(t, s.Put(numbered(i), keepEarlier))
+		}
+		must(t, s.Commit(inPass))
+		for i := range states {
+			state := numbered(i)
+			state.Clock = 0
+			must(t, s.Put(state, keepEarlier))
+		}
+		s.options.Disk = s.dir.size + room
+		if err := s.Commit(inPass); !errors.Is(err, dp.ErrDiskLimit) {
+			t.Fatalf("no write was cut short; with room for %d: %v", room, err)
+		}
+		must(t, s.close())
+		run, err := Open(dir)
+		must(t, err)
+		checkReads(t, run, run.Layers[0])
+		if run.Layers[0].States == states/2 {
+			continue
+		}
+		cutShort++
+		s = openBare(t, dir, dp.Paper)
+		must(t, s.Turn())
+		must(t, s.Commit(inPass))
+		var seen, clocks int64
+		must(t, s.Scan(nil, func(state dp.State) error {
+			seen, clocks = seen+1, clocks+state.Clock
+			return nil
+		}))
+		must(t, s.close())
+		if seen != states || clocks != 0 {
+			t.Errorf("%d states, whose clocks add up to %d", seen, clocks)
+		}
+	}
+}

@@ -11,15 +11,9 @@ import (
 
 const runs = 256
 
-// What a write takes in memory, measured on bbolt 1.5.
-const (
-	// recordCost is bbolt's entry and copy of the key, the element in the page
-	// and our own spans. The record's bytes count twice more: here and in the page.
-	recordCost = 150
-	// leafCost is for each leaf of the file that changes: its entries unpacked,
-	// its new pages, and the window that the kernel maps around the old one.
-	leafCost = 96 << 10
-)
+// recordCost is what a record takes in a write, beside its own bytes: bbolt's
+// entry and copy of the key, the element in the page, and our spans.
+const recordCost = 150
 
 // A Batch holds the records that are not yet written. It keeps its memory from
 // one use to the next. The zero Batch is empty.
@@ -41,7 +35,17 @@ var hashSeed = maphash.MakeSeed()
 
 func (b *Batch) record(s span) []byte { return b.arena[s.start:s.end] }
 
-func (b *Batch) cost() int64 { return int64(len(b.records))*recordCost + 2*int64(len(b.arena)) }
+// merging reports that the records came in any order.
+func (b *Batch) merging() bool { return len(b.slots) > 0 }
+
+// cost counts a record's bytes here, in its page and perhaps in a journal.
+func (b *Batch) cost() int64 {
+	copies := int64(2)
+	if b.merging() {
+		copies++
+	}
+	return int64(len(b.records))*recordCost + copies*int64(len(b.arena))
+}
 
 func (b *Batch) reset() {
 	b.arena, b.records, b.sorted = b.arena[:0], b.records[:0], b.sorted[:0]
@@ -127,7 +131,7 @@ func (b *Batch) sort(signatureSize int) {
 		b.sorted[next[r]] = at
 		next[r]++
 	}
-	if len(b.slots) > 0 {
+	if b.merging() {
 		slices.SortFunc(b.sorted, func(x, y span) int {
 			return bytes.Compare(b.record(x)[:signatureSize], b.record(y)[:signatureSize])
 		})

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -29,8 +28,8 @@ const (
 	lookupsPerTrim = 8
 )
 
-// commitName is both the bucket and the key of the commit. Runs' names are one byte.
-var commitName = []byte("commit")
+// Each of these is a bucket and its only key. The names of runs are one byte.
+var commitName, journalName = []byte("commit"), []byte("journal")
 
 // A file is a layer's bbolt database. bbolt panics or faults on a damaged
 // file, so every use of its pages is under guard.
@@ -45,12 +44,9 @@ type file struct {
 	view    *bbolt.Tx
 	cursors [runs]*bbolt.Cursor
 
-	// What get last found, and on which page.
+	// record is what get last found.
 	record  []byte
-	leaf    uintptr
 	lookups int
-	// leaves holds the pages that the next write will change.
-	leaves map[uintptr]struct{}
 }
 
 // guard turns a panic or a memory fault in f into an error.
@@ -70,7 +66,7 @@ func openBolt(path string, readOnly bool) (*file, error) {
 		// Remapping copies the whole transaction; here address space is free.
 		options.InitialMmapSize = 1 << 30
 	}
-	f := &file{trimmer: system.NewTrimmer(), leaves: map[uintptr]struct{}{}}
+	f := &file{trimmer: system.NewTrimmer()}
 	err := guard(func() (err error) {
 		f.db, err = bbolt.Open(path, 0o666, &options)
 		return err
@@ -187,15 +183,11 @@ func (f *file) get(signature []byte) (record []byte, err error) {
 		if f.lookups++; f.lookups%lookupsPerTrim == 0 {
 			f.trimmer.Trim(f.mapping(f.view.Size()))
 		}
-		f.leaf = uintptr(signature[0]) // stands for the last leaf of the run
 		cursor := f.cursor(signature[0])
 		if cursor == nil {
 			return nil
 		}
 		key, value := cursor.Seek(signature)
-		if key != nil {
-			f.leaf = runs + (uintptr(unsafe.Pointer(unsafe.SliceData(key)))-f.db.Info().Data)/pageSize
-		}
 		if !bytes.Equal(key, signature) {
 			return nil
 		}
@@ -207,72 +199,4 @@ func (f *file) get(signature []byte) (record []byte, err error) {
 		return nil
 	})
 	return record, err
-}
-
-// willChangeLeaf notes that the next write changes the leaf that get last saw.
-func (f *file) willChangeLeaf() { f.leaves[f.leaf] = struct{}{} }
-
-// write commits a sorted batch.
-func (f *file) write(batch *Batch, signatureSize int, commit []byte, room int64) error {
-	f.endView()
-	clear(f.leaves)
-	info, err := os.Stat(f.db.Path())
-	if err != nil {
-		return err
-	}
-	// Growing costs a sync, so a large file grows ahead of need.
-	f.db.AllocSize = int(max(0, min(info.Size()/16, room/16, 32<<20)))
-	f.db.MaxSize = int(min(info.Size()+max(0, room), math.MaxInt))
-	tx, err := f.db.Begin(true)
-	if err != nil {
-		return err
-	}
-	size := tx.Size()
-	err = guard(func() error {
-		system.Release(f.mapping(size))
-		if err := fill(tx, batch, signatureSize, commit); err != nil {
-			return damaged("%v", err) // only a foreign entry in the way makes a Put fail
-		}
-		return tx.Commit()
-	})
-	if err != nil {
-		f.stuck = guard(func() error { _ = tx.Rollback(); return nil }) != nil
-		if errors.Is(err, bolterrors.ErrMaxSizeReached) {
-			return dp.ErrDiskLimit
-		}
-		return err
-	}
-	system.Release(f.mapping(size))
-	if f.db.NoSync {
-		f.db.NoSync, f.db.NoGrowSync = false, false
-		return f.db.Sync()
-	}
-	return nil
-}
-
-func fill(tx *bbolt.Tx, batch *Batch, signatureSize int, commit []byte) error {
-	for r := range runs {
-		if len(batch.run(r)) == 0 {
-			continue
-		}
-		bucket, err := tx.CreateBucketIfNotExists([]byte{byte(r)})
-		if err != nil {
-			return err
-		}
-		bucket.FillPercent = 1
-		if len(batch.slots) > 0 {
-			bucket.FillPercent = 0.7 // later states will fall between these
-		}
-		for _, at := range batch.run(r) {
-			record := batch.record(at)
-			if err := bucket.Put(record[:signatureSize], record[signatureSize:]); err != nil {
-				return err
-			}
-		}
-	}
-	bucket, err := tx.CreateBucketIfNotExists(commitName)
-	if err != nil {
-		return err
-	}
-	return bucket.Put(commitName, commit)
 }

@@ -60,9 +60,13 @@ func (l *Layer) Dirty() bool { return l.dirty }
 // Puts will come in any order.
 func (l *Layer) Open(batch *Batch, merging bool) (err error) {
 	l.batch = batch
-	if l.onDisk {
-		l.file, err = l.openWritable(merging)
+	if !l.onDisk {
+		return nil
 	}
+	if l.file, err = l.openWritable(merging); err == nil {
+		err = l.readJournal(l.file, batch)
+	}
+	l.dirty = len(batch.records) > 0
 	return l.blame(err)
 }
 
@@ -105,9 +109,6 @@ func (l *Layer) merge(s dp.State, merge func(old, s dp.State) dp.State) (err err
 		}
 		l.Tally.Remove(record)
 	}
-	if l.onDisk {
-		l.file.willChangeLeaf()
-	}
 	l.Tally.Add(l.batch.set(slot, s, l.salt))
 	l.dirty = true
 	return nil
@@ -115,13 +116,10 @@ func (l *Layer) merge(s dp.State, merge func(old, s dp.State) dp.State) (err err
 
 // Cost estimates the memory that the layer's batch takes at the peak of Write.
 func (l *Layer) Cost() int64 {
-	switch {
-	case !l.dirty:
+	if !l.dirty {
 		return 0
-	case l.file == nil:
-		return l.batch.cost()
 	}
-	return l.batch.cost() + int64(len(l.file.leaves))*leafCost
+	return l.batch.cost()
 }
 
 // Finish ends the Puts.
@@ -134,19 +132,20 @@ func (l *Layer) Finish() {
 // finished, to let go of its file.
 func (l *Layer) Unwritten() bool { return l.dirty || l.finished && l.file != nil }
 
-// Write puts the batch and the encoded commit in the file, in one durable
-// transaction. If the file would grow by more than room, the error wraps
-// dp.ErrDiskLimit. After an error the layer is good only for Close.
-func (l *Layer) Write(commit []byte, room int64) (err error) {
+// Write puts the batch and the encoded commit in the file, durably and all or
+// nothing. If the file would outgrow its room, the error wraps dp.ErrDiskLimit.
+// After any error the write may yet have taken effect, and the layer is good
+// only for Close.
+func (l *Layer) Write(commit []byte, limits Limits) (err error) {
 	if !l.onDisk {
-		if l.file, room, err = create(l.Path, room); err != nil {
+		if l.file, limits.Room, err = create(l.Path, limits.Room); err != nil {
 			return l.blame(err)
 		}
 	}
 	if !l.finished {
 		l.batch.sort(l.SignatureSize)
 	}
-	if err := l.file.write(l.batch, l.SignatureSize, commit, room); err != nil {
+	if err := l.file.write(l.batch, l.SignatureSize, commit, limits); err != nil {
 		return l.blame(err)
 	}
 	l.onDisk, l.dirty = true, false
@@ -188,7 +187,14 @@ func (l *Layer) Lookup(signature []byte) (s dp.State, found bool, err error) {
 		return s, false, l.blame(err)
 	}
 	defer file.close()
-	record, err := file.get(signature)
+	var journal Batch
+	if err := l.readJournal(file, &journal); err != nil {
+		return s, false, l.blame(err)
+	}
+	_, record := journal.find(signature)
+	if record == nil {
+		record, err = file.get(signature)
+	}
 	if record != nil {
 		err = codec.DecodeRecord(&s, record, l.SignatureSize, l.salt)
 	}

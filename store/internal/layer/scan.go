@@ -36,39 +36,42 @@ func (l *Layer) Scan(after []byte, visit func(dp.State) error) error {
 		return l.blame(damaged("the position in it is malformed"))
 	}
 	if l.inMemory {
-		return l.scanBatch(nil, after, visit)
+		return l.scan(nil, l.batch, after, visit)
 	}
 	if l.file != nil {
-		return l.scanBatch(l.file, after, visit)
+		return l.scan(l.file, l.batch, after, visit)
 	}
 	file, err := l.openChecked(false)
 	if err != nil {
 		return l.blame(err)
 	}
 	defer file.close()
-	from := l.Mark(after)
-	sources, err := file.runs(from.Signature)
-	if err != nil {
+	var journal Batch
+	if err := l.readJournal(file, &journal); err != nil {
 		return l.blame(err)
 	}
-	return l.mergeRuns(sources, from, after, visit)
+	journal.sort(l.SignatureSize)
+	return l.scan(file, &journal, after, visit)
 }
 
-// scanBatch scans the batch, together with the earlier part of the layer if a
-// file holds one.
-func (l *Layer) scanBatch(earlier *file, after []byte, visit func(dp.State) error) (err error) {
+// scan merges the runs of a file, unless it is nil, and of a sorted batch.
+func (l *Layer) scan(file *file, batch *Batch, after []byte, visit func(dp.State) error) (err error) {
+	var from codec.Mark
+	if len(batch.sorted) == 0 {
+		from = l.Mark(after)
+	}
 	var sources [runs]source
-	if earlier != nil {
-		if sources, err = earlier.runs(nil); err != nil {
+	if file != nil {
+		if sources, err = file.runs(from.Signature); err != nil {
 			return l.blame(err)
 		}
 	}
 	for r, older := range sources {
-		if newer := l.batch.run(r); len(newer) > 0 {
-			sources[r] = l.overlay(older, newer)
+		if len(batch.run(r)) > 0 {
+			sources[r] = l.overlay(older, batch, r)
 		}
 	}
-	return l.mergeRuns(sources, codec.Mark{}, after, visit)
+	return l.mergeRuns(sources, from, after, visit)
 }
 
 // A source gives the records of one run in order, and then nil. Each is valid
@@ -77,7 +80,8 @@ type source func() ([]byte, error)
 
 // overlay merges a run of the file, if any, with one of the batch, whose
 // records replace the file's.
-func (l *Layer) overlay(older source, newer []span) source {
+func (l *Layer) overlay(older source, batch *Batch, run int) source {
+	newer := batch.run(run)
 	var held []byte
 	return func() (record []byte, err error) {
 		if held == nil && older != nil {
@@ -87,7 +91,7 @@ func (l *Layer) overlay(older source, newer []span) source {
 		}
 		order := -1
 		if len(newer) > 0 {
-			record, order = l.batch.record(newer[0]), 1
+			record, order = batch.record(newer[0]), 1
 			if held != nil {
 				order = bytes.Compare(held[:min(len(held), l.SignatureSize)], record[:l.SignatureSize])
 			}
