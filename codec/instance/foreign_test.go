@@ -110,7 +110,7 @@ func TestForeignFilesAreRefusedByName(t *testing.T) {
 	const listed = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n"
 	assertAllRefused(t,
 		refused("CAPACITY: 5\nDISTANCE: 9\n"+changed(smallVRP, "EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "line 1: crewplan does not model CAPACITY; --ignore capacity", "--ignore distance", "--ignore fixed-edges"),
-		refused("VEHICELS: 3\n"+smallVRP, `unknown keyword "VEHICELS"; did you mean "VEHICLES"?`),
+		refused("VEHICLLES: 3\n"+smallVRP, `unknown keyword "VEHICLLES"; did you mean "VEHICLES"?`),
 		refused(changed(smallVRP, "SDVRPTW", "SOP"), `line 2: TYPE "SOP"`),
 		refused(changed(smallVRP, "3 1 1", "2 1 1"), "line 9: node 2 is in NODE_COORD_SECTION twice", "no line for node 3"),
 		refused(changed(smallVRP, "3 1 1", "3 1 NaN"), `line 9: "NaN" is not a finite number`),

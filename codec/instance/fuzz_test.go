@@ -5,13 +5,15 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"unicode"
 
 	"example.com/crewplan/codec/instance"
+	"example.com/crewplan/codec/instance/internal/draft"
+	"example.com/crewplan/codec/instance/internal/sheet"
+	"example.com/crewplan/codec/instance/internal/table"
+	"example.com/crewplan/codec/instance/internal/text"
 	"example.com/crewplan/dp"
 )
 
@@ -38,8 +40,8 @@ func fuzzText(f *testing.F, seeds ...string) {
 	for _, seed := range seeds {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		assertSound(t, func(o instance.Options) (*dp.Problem, error) { return instance.Read(strings.NewReader(text), "in", o) })
+	f.Fuzz(func(t *testing.T, content string) {
+		assertSound(t, func(o instance.Options) (*dp.Problem, error) { return instance.Read(strings.NewReader(content), "in", o) })
 	})
 }
 
@@ -57,14 +59,18 @@ func FuzzTSPLIB(f *testing.F) {
 func FuzzCSV(f *testing.F) {
 	f.Add(nightCSV["tasks.csv"], nightCSV["operators.csv"], nightCSV["travel.csv"], nightCSV["settings.csv"], " ")
 	f.Add("Zadanie;Miejsce;Czas (h);a\nt;\"x\";1,5;x\n", "sep=;\nname;t\na;1\n", "depot\ty\nfrom\tto\ttime\tback\nx\ty\t1:30\tnone\n", "setting,value\n", ",t\na,x\n")
-	folder := f.TempDir()
 	f.Fuzz(func(t *testing.T, tasks, operators, travel, settings, grid string) {
-		contents := files{"tasks.csv": tasks, "operators.csv": operators, "travel.csv": travel, "settings.csv": settings}
-		if _ = os.Remove(filepath.Join(folder, "qualifications.csv")); grid != " " {
-			contents["qualifications.csv"] = grid
-		}
-		contents.save(t, folder)
-		assertSound(t, func(o instance.Options) (*dp.Problem, error) { return instance.ReadFile(folder, o) })
+		// The tables stay in memory: through a folder, the disk would set the pace.
+		assertSound(t, func(o instance.Options) (*dp.Problem, error) {
+			log := draft.NewLog("in", o.Warn)
+			var sources []sheet.Source
+			for _, file := range [][2]string{{"tasks", tasks}, {"operators", operators}, {"travel", travel}, {"settings", settings}, {"qualifications", grid}} {
+				if decoded, _, err := text.Decode([]byte(file[1]), nil); err == nil && len(decoded) > 1 {
+					sources = append(sources, sheet.Source{Name: file[0], Title: file[0], Open: func() *table.Table { return table.CSV(file[0], decoded, sheet.IsHeading, log) }})
+				}
+			}
+			return sheet.Read(sources, "file", log), log.Err()
+		})
 	})
 }
 

@@ -15,19 +15,19 @@ import (
 // Write writes a valid problem with a line for each task, operator and row of travel.
 func Write(w io.Writer, p *dp.Problem) error {
 	out := bufio.NewWriter(w)
-	out.WriteString("{\n")
+	fmt.Fprint(out, "{\n")
 	if p.ShiftStart != nil {
 		start, _ := draft.FormatClock(*p.ShiftStart)
 		fmt.Fprintf(out, "  \"shift_start\": %q,\n", start)
 	}
 	fmt.Fprintf(out, "  \"sites\": %s,\n  \"depot\": %s,\n", quoteAll(p.Sites), quote(p.Sites[p.Depot]))
 	if p.ShortestPaths {
-		out.WriteString("  \"shortest_paths\": true,\n")
+		fmt.Fprint(out, "  \"shortest_paths\": true,\n")
 	}
 	writeList(out, "travel", len(p.Travel), ",", func(a int) string { return travelRow(a, p.Travel[a]) })
 	writeList(out, "tasks", len(p.Tasks), ",", func(j int) string { return taskObject(p, p.Tasks[j]) })
 	writeList(out, "operators", len(p.Operators), "", func(o int) string { return operatorObject(p, p.Operators[o]) })
-	out.WriteString("}\n")
+	fmt.Fprint(out, "}\n")
 	return out.Flush()
 }
 
@@ -35,14 +35,14 @@ func writeList(out *bufio.Writer, key string, count int, after string, line func
 	fmt.Fprintf(out, "  %q: [", key)
 	for i := range count {
 		if i > 0 {
-			out.WriteByte(',')
+			fmt.Fprint(out, ",")
 		}
-		out.WriteString("\n    " + line(i))
+		fmt.Fprint(out, "\n    "+line(i))
 	}
 	if count > 0 {
-		out.WriteString("\n  ")
+		fmt.Fprint(out, "\n  ")
 	}
-	out.WriteString("]" + after + "\n")
+	fmt.Fprint(out, "]"+after+"\n")
 }
 
 func travelRow(a int, row []dp.Time) string {

@@ -31,7 +31,7 @@ type column struct {
 func head(t *table.Table) (rows []table.Row) {
 	cells := 0
 	for row := range t.Rows {
-		if rows, cells = append(rows, row), cells+len(row.Cells); len(rows) == headRows || cells > 100_000 {
+		if rows, cells = append(rows, row), cells+len(row.Cells); len(rows) == headRows || cells > 20_000 {
 			break
 		}
 	}

@@ -15,27 +15,21 @@ const blank dp.Time = -2
 // readTravel tells a list of roads from a matrix by its headings.
 func (r *reader) readTravel(t *table.Table) {
 	rows := head(t)
-	isMatrix := len(rows) > 0 && len(rows[0].Cells) > 1 && matrixMark.matches(rows[0].Cells[0].Text)
+	if len(rows) > 0 && len(rows[0].Cells) > 1 && matrixMark.matches(rows[0].Cells[0].Text) {
+		r.readMatrix(t, rows[0], rows[0].Cells[0].Column)
+		return
+	}
 	// A row of nothing but "from" and "to" labels the sides of a matrix.
-	if at, ok := bestRow(rows, func(at int) int { return countTerms(rows[at], roadColumns[:2]) / 2 }); ok && !isMatrix && len(rows[at].Cells) > 2 {
+	if at, ok := bestRow(rows, func(at int) int { return countTerms(rows[at], roadColumns[:2]) / 2 }); ok && len(rows[at].Cells) > 2 {
 		r.titles(t, rows[:at])
 		r.readRoads(r.newList(t, rows[at], roadColumns))
-		return
-	}
-	at, labels, ok := 0, 0, isMatrix
-	if isMatrix {
-		labels = rows[0].Cells[0].Column
+	} else if at, labels, ok := findMatrix(rows); ok {
+		r.titles(t, rows[:at])
+		r.readMatrix(t, rows[at], labels)
 	} else {
-		at, labels, ok = findMatrix(rows)
-	}
-	if !ok {
 		r.log.Stop(draft.Plain(t.Name), "expected a matrix with the same site names above and beside it, or roads under the headings from, to and time; "+
 			"crewplan does not work out travel from coordinates")
-		return
 	}
-	r.titles(t, rows[:at])
-	m := matrix{reader: r, Table: t, header: rows[at], labels: labels}
-	m.read()
 }
 
 // findMatrix finds the row, and the column below it, that share most names.
@@ -74,7 +68,6 @@ type matrix struct {
 	*table.Table
 	header  table.Row
 	labels  int
-	seconds int64
 	names   draft.Index
 	columns []matrixColumn
 	// position gives the index in columns of a column of the table, plus one.
@@ -92,12 +85,12 @@ type matrixColumn struct {
 	words draft.Field
 }
 
-func (m *matrix) read() {
+func (r *reader) readMatrix(t *table.Table, header table.Row, labels int) {
+	m := &matrix{reader: r, Table: t, header: header, labels: labels}
 	corner := m.header.At(m.labels)
-	if _, m.seconds = heading(corner.Text); m.seconds < 0 {
+	if _, m.travelUnit = heading(corner.Text); m.travelUnit < 0 {
 		m.log.Stop(m.Place(m.header.Number, m.labels), "the unit of travel must be hours, minutes or seconds")
 	}
-	m.travelUnit = m.seconds
 	m.readHeadings()
 	last := 0
 	for row := range m.Rows {
@@ -111,9 +104,13 @@ func (m *matrix) read() {
 	if len(m.order) == 0 {
 		m.log.Stop(m.RowPlace(m.header.Number), "the matrix has no rows; it needs at least the depot's")
 	}
-	if m.log.Stopped() {
-		return
+	if !m.log.Stopped() {
+		m.arrange(corner)
 	}
+}
+
+// arrange makes Travel square, with its columns in the order of its rows.
+func (m *matrix) arrange(corner table.Cell) {
 	travel := m.shift.Travel
 	for a, row := range travel {
 		typed := slices.Clone(row)
@@ -201,7 +198,7 @@ func (m *matrix) entry(row int, cell table.Cell, c *matrixColumn) dp.Time {
 		return 0
 	}
 	c.hasTimes = true
-	return m.way(m.Table, row, cell, m.seconds)
+	return m.way(m.Table, row, cell, m.travelUnit)
 }
 
 func isNoWay(text string) bool {

@@ -20,6 +20,10 @@ type Source struct {
 	Open func() *table.Table
 }
 
+func (s Source) mentions(t term) bool {
+	return slices.ContainsFunc(strings.FieldsFunc(s.Title, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsMark(r) }), t.matches)
+}
+
 type reader struct {
 	log              *draft.Log
 	times            *draft.Times
@@ -66,9 +70,7 @@ func (r *reader) choose(sources []Source, kind string) map[term]*table.Table {
 	for _, role := range []term{gridTable, settingsTable, tasksTable, operatorsTable, travelTable} {
 		named := func(s Source) bool { return role.matches(s.Title) }
 		if !slices.ContainsFunc(sources, named) {
-			named = func(s Source) bool {
-				return slices.ContainsFunc(strings.FieldsFunc(s.Title, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsMark(r) }), role.matches)
-			}
+			named = func(s Source) bool { return s.mentions(role) }
 		}
 		found := slices.DeleteFunc(slices.Clone(sources), func(s Source) bool { return !named(s) })
 		sources = slices.DeleteFunc(sources, named)
@@ -84,7 +86,7 @@ func (r *reader) choose(sources []Source, kind string) map[term]*table.Table {
 		}
 	}
 	for _, s := range sources {
-		if !helpTable.matches(s.Title) {
+		if !s.mentions(helpTable) {
 			r.log.Warn("", "the %s %s is not read%s", kind, draft.Quote(s.Name), draft.Suggest(s.Title, []string{settingsTable.proper(), gridTable.proper()}))
 		}
 	}

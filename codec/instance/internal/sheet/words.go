@@ -46,7 +46,7 @@ const (
 	taskCrew     term = "operators operator allowedoperators assignedto operatorzy wykonawcy wykonawca pracownicy pracownik mitarbeiter"
 	taskEarliest term = "earliest earlieststart notbefore najwczesniej najwczesniejszystart najwczesniejszypoczatek fruhestens from od"
 	taskDeadline term = "deadline latestend latestfinish due termin terminzakonczenia najpozniej spatestens frist until to do"
-	skills       term = "skills skill requiredskills qualifications qualification trades trade kwalifikacje wymaganekwalifikacje umiejetnosci uprawnienia specjalnosc qualifikationen qualifikation"
+	skills       term = "skills skill requiredskills qualifications qualification trades trade kwalifikacje wymaganekwalifikacje umiejetnosci uprawnienia specjalnosc qualifikationen"
 
 	operatorName  term = "name operator operatorname worker nazwa imieinazwisko nazwisko pracownik wykonawca mitarbeiter imie id operators operatorzy pracownicy"
 	operatorStart term = "start startsite poczatek miejscestartu startort"

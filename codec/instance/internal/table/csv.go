@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/csv"
 	"errors"
@@ -36,7 +35,7 @@ func separatorOf(text []byte, isHeading func(string) bool) (separator rune, skip
 	best := -1
 	for _, candidate := range separators {
 		var seen, split, headings int
-		_, _ = scanCSV(text, candidate, func(row Row) bool { // an error ends a wrong candidate's score
+		_, _ = scanCSV(text[:min(len(text), maxRecord/4)], candidate, func(row Row) bool { // an error ends a wrong candidate's score
 			if row.Width > 1 {
 				split++
 			}
@@ -118,28 +117,34 @@ func needsGuard(text string) bool {
 
 // WriteCSV writes the sheet with commas. It marks UTF-8, as Excel needs, unless all is ASCII.
 func WriteCSV(w io.Writer, sheet Sheet) error {
-	out := bufio.NewWriter(w)
+	var line []byte
 	if !isASCII(sheet) {
-		out.WriteString("\ufeff")
+		line = append(line, "\ufeff"...)
 	}
 	for row := range sheet.Rows {
 		for column, cell := range row {
 			if column > 0 {
-				out.WriteByte(',')
+				line = append(line, ',')
 			}
-			text := cell.Text
-			if needsGuard(text) {
-				text = "'" + text
-			}
-			// Unlike encoding/csv, quote the separators of other countries too.
-			if strings.ContainsAny(text, ",;|\t\r\n\"") {
-				text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-			}
-			out.WriteString(text)
+			line = append(line, csvField(cell.Text)...)
 		}
-		out.WriteByte('\n')
+		if _, err := w.Write(append(line, '\n')); err != nil {
+			return err
+		}
+		line = line[:0]
 	}
-	return out.Flush()
+	return nil
+}
+
+// csvField, unlike encoding/csv, quotes the separators of other countries too.
+func csvField(text string) string {
+	if needsGuard(text) {
+		text = "'" + text
+	}
+	if strings.ContainsAny(text, ",;|\t\r\n\"") {
+		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	return text
 }
 
 func isASCII(sheet Sheet) bool {

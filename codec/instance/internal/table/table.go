@@ -78,8 +78,9 @@ func ColumnName(column int) (name string) {
 	return name
 }
 
-// A Sheet is a table to be written. Its first row is the heading, and a cell's
-// place in the row is its column. A cell of the form Days holds a clock time.
+// A Sheet is a table to be written. Its first row is a heading, as is one after
+// an empty row. A cell's place in the row is its column, and a cell of the form
+// Days holds a clock time.
 type Sheet struct {
 	Name string
 	Rows iter.Seq[[]Cell]

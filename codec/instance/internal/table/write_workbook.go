@@ -15,7 +15,7 @@ import (
 	"example.com/crewplan/dp"
 )
 
-type styles struct{ heading, text, clock int }
+type styles struct{ heading, text, number, clock int }
 
 // WriteWorkbook writes the sheets as an xlsx file. Text is stored as text, so
 // that no name becomes a formula.
@@ -29,10 +29,12 @@ func WriteWorkbook(w io.Writer, sheets []Sheet) (err error) {
 	}
 	const asText = 49
 	shade := excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"DDE6F0"}}
+	left := &excelize.Alignment{Horizontal: "left"} // so that numbers stand under their headings
 	s := styles{
+		number:  style(excelize.Style{Alignment: left}),
 		heading: style(excelize.Style{NumFmt: asText, Font: &excelize.Font{Bold: true}, Fill: shade}),
 		text:    style(excelize.Style{NumFmt: asText}),
-		clock:   style(excelize.Style{CustomNumFmt: new("hh:mm")}),
+		clock:   style(excelize.Style{CustomNumFmt: new("hh:mm"), Alignment: left}),
 	}
 	if err = errors.Join(err, file.SetSheetName(file.GetSheetName(0), sheets[0].Name)); err != nil {
 		return err
@@ -53,10 +55,10 @@ func writeSheet(file *excelize.File, sheet Sheet, s styles) error {
 	if err != nil {
 		return err
 	}
-	if err := layOut(stream, sheet); err != nil {
+	if err := layOut(stream, sheet, s); err != nil {
 		return err
 	}
-	number := 0
+	number, heading := 0, true
 	for row := range sheet.Rows {
 		number++
 		values := make([]any, len(row))
@@ -64,8 +66,9 @@ func writeSheet(file *excelize.File, sheet Sheet, s styles) error {
 			if !storable(cell.Text) {
 				return fmt.Errorf("%w: a workbook's cell cannot hold %s; write JSON or CSV", dp.ErrInvalid, draft.Quote(cell.Text))
 			}
-			values[column] = s.value(cell, number == 1)
+			values[column] = s.value(cell, heading)
 		}
+		heading = len(row) == 0
 		if err := stream.SetRow("A"+strconv.Itoa(number), values); err != nil {
 			return err
 		}
@@ -79,7 +82,7 @@ func storable(text string) bool {
 }
 
 // layOut fits the columns to the first rows, and keeps the headings in sight.
-func layOut(stream *excelize.StreamWriter, sheet Sheet) error {
+func layOut(stream *excelize.StreamWriter, sheet Sheet, s styles) error {
 	var widths []int
 	seen := 0
 	for row := range sheet.Rows {
@@ -92,6 +95,9 @@ func layOut(stream *excelize.StreamWriter, sheet Sheet) error {
 		if seen++; seen == 100 {
 			break
 		}
+	}
+	if err := stream.SetColStyle(1, min(len(widths), 200), s.number); err != nil {
+		return err
 	}
 	widest := 50
 	if sheet.Prose {
@@ -117,7 +123,7 @@ func (s styles) value(cell Cell, heading bool) any {
 		return excelize.Cell{StyleID: s.heading, Value: cell.Text}
 	case cell.Form == draft.Number && len(cell.Text) <= 15:
 		if x, err := strconv.ParseFloat(cell.Text, 64); err == nil {
-			return x
+			return excelize.Cell{StyleID: s.number, Value: x}
 		}
 	case cell.Form == draft.Days:
 		if t, err := time.Parse("15:04", cell.Text); err == nil {
