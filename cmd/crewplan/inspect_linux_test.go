@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // unprunedRun stops a run of one operator's tasks at a layer, which then holds
@@ -68,15 +69,18 @@ func BenchmarkInspectExport(b *testing.B) {
 	for _, format := range []string{"jsonl", "csv", "text"} {
 		b.Run(format, func(b *testing.B) {
 			var peak int64
+			var cpu time.Duration
 			for b.Loop() {
 				export := exec.Command("crewplan", "inspect", dir, "--layer", strconv.Itoa(layer), "--format", format)
 				export.Stderr = os.Stderr
 				if err := export.Run(); err != nil {
 					b.Fatal(err)
 				}
+				cpu += export.ProcessState.UserTime() + export.ProcessState.SystemTime()
 				peak = max(peak, int64(export.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)) //nolint:unconvert // 32 bits on some machines
 			}
 			b.ReportMetric(states*float64(b.N)/b.Elapsed().Seconds(), "states/s")
+			b.ReportMetric(states*float64(b.N)/cpu.Seconds(), "states/cpu-s")
 			b.ReportMetric(float64(peak)/1024, "peak-MiB")
 		})
 	}

@@ -45,6 +45,8 @@ type sight struct {
 	Lines  int      `json:"lines"`
 }
 
+func fileURL(path string) string { return "file:///" + strings.TrimPrefix(filepath.ToSlash(path), "/") }
+
 func newBrowser(t *testing.T) context.Context {
 	path, err := exec.LookPath("chromium")
 	if err != nil || testing.Short() {
@@ -73,7 +75,7 @@ func TestPagesReadWellInChromium(t *testing.T) {
 		if err := os.WriteFile(path, []byte(s.write(t, report.HTML)), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if err := chromedp.Do(browser, chromedp.Navigate("file:///"+strings.TrimPrefix(filepath.ToSlash(path), "/"))); err != nil {
+		if err := chromedp.Do(browser, chromedp.Navigate(fileURL(path))); err != nil {
 			t.Fatal(err)
 		}
 		stops := 0

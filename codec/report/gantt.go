@@ -19,7 +19,7 @@ const (
 	fontSize    = 12
 	lineHeight  = 18
 	nameLine    = 15
-	barHeight   = 36
+	barHeight   = 48
 	// laneHeight leaves out the lines of the name.
 	laneHeight = barHeight + 17
 )
@@ -243,21 +243,26 @@ func (g *gantt) boundLine(x, top, bottom float64) {
 	g.draw(`<path d="M%.1f %gV%g" stroke="%s" stroke-width="1.5" stroke-dasharray="1.5 3"/>`, x, top, bottom, ink)
 }
 
-// barLabel writes what fits: the task and its site, the task on two lines, or
-// its number on the work order.
+// barLabel writes what fits: the task and its site, the task alone, or its
+// number on the work order.
 func (g *gantt) barLabel(x, top, width float64, stop int, v visit) {
-	const padding = 5
+	const padding, mostLines, pitch = 5, 3, 13
 	room, number := width-2*padding, strconv.Itoa(stop)
 	lines := wrap(number+". "+v.Task, room, fontSize)
-	switch {
-	case len(lines) == 1:
-		g.text(x+padding, top+15, lines[0], `fill="#fff"`)
-		g.text(x+padding, top+29, shorten(v.Site, room, fontSize-1), `font-size="11" fill="#cfe0f2"`)
-	case room >= 4*fontSize:
-		g.text(x+padding, top+15, lines[0], `fill="#fff"`)
-		g.text(x+padding, top+29, shorten(strings.Join(lines[1:], " "), room, fontSize), `fill="#fff"`)
-	case textWidth(number, fontSize-1)+2 <= width:
-		g.text(x+width/2, top+barHeight/2+4, number, `font-size="11" text-anchor="middle" fill="#fff"`)
+	if room < 4*fontSize && (len(lines) > 1 || strings.HasSuffix(lines[0], "…")) {
+		if textWidth(number, fontSize-1)+2 <= width {
+			g.text(x+width/2, top+barHeight/2+4, number, `font-size="11" text-anchor="middle" fill="#fff"`)
+		}
+		return
+	}
+	if len(lines) > mostLines {
+		lines = append(lines[:mostLines-1], shorten(strings.Join(lines[mostLines-1:], " "), room, fontSize))
+	}
+	for i, line := range lines {
+		g.text(x+padding, top+15+float64(i)*pitch, line, `fill="#fff"`)
+	}
+	if len(lines) < mostLines {
+		g.text(x+padding, top+15+float64(len(lines))*pitch, shorten(v.Site, room, fontSize-1), `font-size="11" fill="#b9d3ee"`)
 	}
 }
 

@@ -99,6 +99,8 @@ func expected(t reflect.Type) string {
 		return "a time: a number, counted from the start of the shift"
 	case t.Kind() == reflect.String:
 		return "text in quotes"
+	case t.Kind() == reflect.Int64:
+		return "a whole number"
 	case t.Kind() == reflect.Slice:
 		return "a list"
 	case t.Kind() == reflect.Struct:

@@ -5,6 +5,9 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -43,6 +46,14 @@ electrician 1: 2 tasks, work 35.5 min, travel 20 min
 
 welder 1: no tasks
 `)
+}
+
+func TestTextAlignsDecimals(t *testing.T) {
+	s := night(t)
+	s.problem.ShiftStart = nil
+	if got, want := s.write(t, report.Text), "    50.0   50.0  70.5  junction  cable test\n"; !strings.Contains(got, want) || strings.Contains(got, " min") {
+		t.Errorf("got:\n%s\nwant no minutes, and:\n%s", got, want)
+	}
 }
 
 func TestSummaryStatesOnlyWhatWasProved(t *testing.T) {
@@ -132,6 +143,28 @@ func TestWorkbookHasNumbersAsNumbers(t *testing.T) {
 			t.Errorf("%s is of type %v, %v", cell, kind, err)
 		}
 	}
+}
+
+func TestLibreOfficeShowsTheWorkbookAsTheCSV(t *testing.T) {
+	soffice, err := exec.LookPath("soffice")
+	if err != nil || testing.Short() {
+		t.Skip("needs LibreOffice, and no -short")
+	}
+	s, folder := polish(t, 200, 12), t.TempDir()
+	if err := os.WriteFile(filepath.Join(folder, "plan.xlsx"), []byte(s.write(t, report.XLSX)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	// The options are a comma, a double quote and UTF-8.
+	convert := exec.Command(soffice, "-env:UserInstallation="+fileURL(filepath.Join(folder, "profile")),
+		"--headless", "--convert-to", "csv:Text - txt - csv (StarCalc):44,34,76", "plan.xlsx")
+	convert.Dir = folder
+	output, err := convert.CombinedOutput()
+	shown, unread := os.ReadFile(filepath.Join(folder, "plan.csv"))
+	if err != nil || unread != nil {
+		t.Fatalf("%v, %v\n%s", err, unread, output)
+	}
+	bare := strings.NewReplacer(`"`, "", "\r", "", "\uFEFF", "")
+	equal(t, bare.Replace(string(shown)), bare.Replace(s.write(t, report.CSV)))
 }
 
 func TestNamesStayText(t *testing.T) {

@@ -13,6 +13,8 @@ type shift struct {
 	result  dp.Result
 	tasks   map[string]int
 	duties  []duty
+	// decimals is the most that any moment of the schedule has.
+	decimals int
 }
 
 // A duty is one operator's route with all that it implies.
@@ -92,6 +94,7 @@ func (s *shift) newDuty(operator *dp.Operator, route dp.Route) (duty, error) {
 		d.waiting += stop.Start - stop.Arrive
 		d.work += stop.End - stop.Start
 		clock = stop.End
+		s.decimals = max(s.decimals, decimals(d.leave), decimals(stop.Arrive), decimals(stop.Start), decimals(stop.End), decimals(route.Return))
 	}
 	if !d.idle() {
 		d.travel += route.Return - clock
@@ -125,6 +128,20 @@ func (s *shift) moment(t dp.Time) string {
 		text += fmt.Sprintf("+%dd", minutes/day)
 	}
 	return text
+}
+
+func decimals(t dp.Time) int {
+	_, fraction, _ := strings.Cut(t.String(), ".")
+	return len(fraction)
+}
+
+// aligned is moment for a column: zeros bring the decimal points in line.
+func (s *shift) aligned(t dp.Time) string {
+	if s.hasClock() || s.decimals == 0 {
+		return s.moment(t)
+	}
+	whole, fraction, _ := strings.Cut(t.String(), ".")
+	return whole + "." + fraction + strings.Repeat("0", s.decimals-len(fraction))
 }
 
 // span shows a length of time. Only a shift with a start is known to be in minutes.
@@ -169,14 +186,14 @@ type step struct {
 
 // timetable is the work order of a duty that is not idle.
 func (s *shift) timetable(d *duty) []step {
-	steps := []step{{Start: s.moment(d.leave), Site: d.startSite, Task: "(leave)"}}
+	steps := []step{{Start: s.aligned(d.leave), Site: d.startSite, Task: "(leave)"}}
 	for k, v := range d.visits {
 		steps = append(steps, step{
-			Number: k + 1, Arrive: s.moment(v.Arrive), Start: s.moment(v.Start), End: s.moment(v.End),
+			Number: k + 1, Arrive: s.aligned(v.Arrive), Start: s.aligned(v.Start), End: s.aligned(v.End),
 			Site: v.Site, Task: v.Task, Via: via(v.Via), Rules: s.rules(v),
 		})
 	}
-	back := step{Arrive: s.moment(d.Return), Site: d.endSite, Task: "(return)", Via: via(d.Via)}
+	back := step{Arrive: s.aligned(d.Return), Site: d.endSite, Task: "(return)", Via: via(d.Via)}
 	if d.until != nil {
 		back.Rules = "due by " + s.moment(*d.until)
 	}

@@ -23,7 +23,7 @@ func (s *shift) headline() string {
 	case dp.Feasible:
 		return "Feasible: " + makespan
 	case dp.Infeasible:
-		return "Infeasible: no schedule keeps every rule"
+		return "Infeasible: this shift cannot be done"
 	}
 	return "Unknown: no schedule has been found yet"
 }
@@ -87,6 +87,9 @@ func (s *shift) core() string {
 	core, infeasible := s.result.Core, s.result.Status == dp.Infeasible
 	if len(core) == 0 || !infeasible && s.result.LowerBound == 0 {
 		return ""
+	}
+	if infeasible && strings.Contains(s.result.Reason, strconv.Quote(core[0])) {
+		return "" // the reason names them
 	}
 	need := s.span(s.result.LowerBound)
 	if !s.hasClock() {

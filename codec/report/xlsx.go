@@ -124,7 +124,9 @@ func (b *workbook) set(name, cell string, value any) {
 		b.try(b.file.SetCellDefault(name, cell, v.String()))
 	case timeOfDay:
 		// A spreadsheet counts days, so a time after midnight is above 1 and sorts well.
-		minutes := (float64(v) + float64(*b.shift.problem.ShiftStart)) / float64(dp.Unit)
+		// LibreOffice cuts off what it does not show: without the added millionth
+		// of a minute, a 00:15 that falls short in binary appears as 00:14.
+		minutes := (float64(v) + float64(*b.shift.problem.ShiftStart) + 1) / float64(dp.Unit)
 		b.try(b.file.SetCellValue(name, cell, minutes/(24*60)))
 		b.try(b.file.SetCellStyle(name, cell, cell, b.clock))
 	default:

@@ -126,8 +126,8 @@ func size(bytes int64) string {
 }
 
 func seconds(s float64) string {
-	if s < 10 {
-		return fmt.Sprintf("%.3f s", s)
+	if s < 1 {
+		return fmt.Sprintf("%.1f ms", 1000*s)
 	}
 	return fmt.Sprintf("%.1f s", s)
 }
