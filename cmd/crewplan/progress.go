@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"strings"
 	"sync"
 	"time"
@@ -20,7 +21,7 @@ const (
 	// A log gets its first line after firstLine, and then ever fewer.
 	firstLine, longestSilence = 5 * time.Second, 5 * time.Minute
 
-	barWidth, barSteps = 10, 1000
+	barWidth, barSteps = 6, 1000
 )
 
 // progress shows a search on standard error: a bar on a terminal, an occasional
@@ -83,8 +84,12 @@ func (p *progress) stop() {
 }
 
 func (p *progress) erase() {
-	if p.bar != nil {
-		_ = p.bar.Clear()
+	if p.bar == nil {
+		return
+	}
+	_ = p.bar.Clear()
+	if runtime.GOOS != "windows" {
+		fmt.Fprint(p.out, "\x1b[K") // an echoed ^C lies beyond what the bar clears
 	}
 }
 
@@ -130,7 +135,8 @@ func (p *progress) draw(now dp.Progress, text string) {
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	// A line that wraps cannot be redrawn. The percentage and margins take 12 columns.
-	if columns, _, err := term.GetSize(p.terminal); err == nil && columns > 0 {
+	if columns, _, err := term.GetSize(p.terminal); err == nil && columns > 0 && len(text) > columns-barWidth-12 {
+		text = strings.ReplaceAll(text, ",", "")
 		text = text[:min(len(text), max(0, columns-barWidth-12))]
 	}
 	share := 0.0
