@@ -41,7 +41,9 @@ func fuzzText(f *testing.F, seeds ...string) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, content string) {
-		assertSound(t, func(o instance.Options) (*dp.Problem, error) { return instance.Read(strings.NewReader(content), "in", o) })
+		assertSound(t, func(o instance.Options) (*dp.Problem, error) {
+			return instance.Read(strings.NewReader(content), "in", o)
+		})
 	})
 }
 
