@@ -2,66 +2,30 @@ package dp
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"maps"
 	"time"
 
 	"example.com/crewplan/dp/internal/fill"
-	"example.com/crewplan/dp/internal/forest"
 	"example.com/crewplan/dp/internal/layer"
-	"example.com/crewplan/dp/internal/model"
 	"example.com/crewplan/dp/internal/paper"
-	"example.com/crewplan/dp/internal/prices"
 )
 
-// A passPlan is all that a pass depends on, so that a resume changes nothing.
-type passPlan struct {
-	Threshold int64
-	// Tasks are the pass's, in its order; nil in the paper's method.
-	Tasks     []int
-	Stranded  bool
-	Prizes    *prices.Prizes
-	Penalties *forest.Penalties
-	// Budget is the states that the pass may store before it is abandoned; 0 for any number.
-	Budget int64
-	// Expanded counts the finished layer's states up to Checkpoint.After.
-	Expanded int64
-}
-
-// question is nil in the paper's method.
-func (p *passPlan) question(m *model.Model) *model.Question {
-	if p.Tasks == nil {
-		return nil
-	}
-	return m.Restrict(p.Tasks).Ask(p.Threshold)
-}
-
-// schedule translates routes of the pass's tasks into the problem's, in place.
-func (p *passPlan) schedule(routes [][]int) [][]int {
-	if p.Tasks != nil {
-		for _, route := range routes {
-			for at, j := range route {
-				route[at] = p.Tasks[j]
-			}
-		}
-	}
-	return routes
-}
-
-func (r *run) buildSpace(ctx context.Context, p *passPlan) (layer.Space, error) {
-	q := p.question(r.model.Model)
+func (r *run) buildSpace(ctx context.Context, a *attempt) (layer.Space, error) {
+	q := a.question(r.model.Model)
 	if q == nil {
 		return paper.Space{Model: r.model.Model}, nil
 	}
-	bounds := fill.Bounds{Stranded: p.Stranded, Forest: p.Penalties}
-	if p.Prizes != nil {
-		var err error
-		if bounds.Prices, err = prices.NewTable(ctx, q, *p.Prizes, r.TableBytes); err != nil {
-			return nil, err
-		}
+	table, err := r.tableOf(ctx, q, a)
+	if err != nil {
+		return nil, err
 	}
-	return fill.New(q, bounds), nil
+	return fill.New(q, fill.Bounds{Stranded: a.Stranded, Prices: table, Forest: a.Penalties}), nil
 }
+
+// running reports that a pass is under way.
+func (r *run) running() bool { return len(r.passes) > 0 && r.pass().Outcome == Running }
 
 // pass is the latest pass; its last layer is the open one while it runs.
 func (r *run) pass() *Pass { return &r.passes[len(r.passes)-1] }
@@ -73,8 +37,9 @@ func stored(pass *Pass) (states int64) {
 	return states
 }
 
-// beginPass writes layer 0.
-func (r *run) beginPass(p *passPlan) error {
+// beginPass writes layer 0, in place of the running pass if that is damaged.
+func (r *run) beginPass() error {
+	p := r.plan.Attempt
 	pass := Pass{Number: 1, Tasks: r.model.N, Outcome: Running, Layers: []Layer{{Generated: 1}}}
 	if len(r.passes) > 0 {
 		pass.Number = r.pass().Number + 1
@@ -95,7 +60,7 @@ func (r *run) beginPass(p *passPlan) error {
 	if r.damaged {
 		r.passes, r.damaged = r.passes[:len(r.passes)-1], false
 	}
-	r.passes, r.plan.Pass, r.plan.Last, r.space = append(r.passes, pass), p, nil, nil
+	r.passes, r.plan.Last, r.space = append(r.passes, pass), p, nil
 	r.count(&layer.Batch{}, 0)
 	if err := r.turn(); err != nil {
 		return err
@@ -104,15 +69,12 @@ func (r *run) beginPass(p *passPlan) error {
 	return r.stopAt(0)
 }
 
-// redoPass begins the running pass again, in place of its damaged layers.
-func (r *run) redoPass() error { return r.beginPass(r.plan.Pass) }
-
 // nextLayer is the layer loop's body: it expands the finished layer into the
 // open one, and then ends the pass or opens the next.
 func (r *run) nextLayer(ctx context.Context) (err error) {
 	r.enter("pass")
 	if r.space == nil {
-		if r.space, err = r.buildSpace(ctx, r.plan.Pass); err != nil {
+		if r.space, err = r.buildSpace(ctx, r.plan.Attempt); err != nil {
 			return err
 		}
 	}
@@ -126,7 +88,7 @@ func (r *run) nextLayer(ctx context.Context) (err error) {
 			}
 		}
 		r.after = append(r.after[:0:0], parents.States[len(parents.States)-1].Signature...)
-		r.plan.Pass.Expanded += int64(len(parents.States))
+		r.plan.Attempt.Expanded += int64(len(parents.States))
 		r.count(successors, time.Since(began))
 		began = time.Now()
 		return r.pulse()
@@ -140,11 +102,11 @@ func (r *run) nextLayer(ctx context.Context) (err error) {
 	}
 	switch {
 	case pass.Layers[k].Stored == 0:
-		err = r.emptied()
+		err = r.refuted(0)
 	case k == pass.Tasks:
 		err = r.reached()
 	case r.overBudget():
-		r.abandon()
+		r.giveUp()
 	default:
 		pass.Layers = append(pass.Layers, Layer{})
 	}
@@ -186,18 +148,27 @@ func (r *run) count(b *layer.Batch, took time.Duration) {
 
 func (r *run) turn() error {
 	layers := r.pass().Layers
-	r.plan.Work += r.plan.Pass.cost(layers[len(layers)-1])
-	r.after, r.plan.Pass.Expanded, r.committedStates = nil, 0, 0
+	r.plan.Work += r.plan.Attempt.cost(layers[len(layers)-1])
+	r.after, r.plan.Attempt.Expanded, r.committedStates = nil, 0, 0
 	return r.store.Turn()
 }
 
 // cost estimates the nanoseconds that a layer took.
-func (p *passPlan) cost(l Layer) int64 {
+func (p *attempt) cost(l Layer) int64 {
 	work := 800*l.Stored + 8*l.Generated
 	if p.Penalties != nil {
 		work += int64(len(p.Tasks)*len(p.Tasks)) * l.Stored
 	}
 	return work
+}
+
+// overBudget reports that the pass has used up its attempt's work, or will if it
+// goes on growing for two more layers.
+func (r *run) overBudget() bool {
+	a, layers := r.plan.Attempt, r.pass().Layers
+	last, before := layers[len(layers)-1], layers[len(layers)-2]
+	growth := min(float64(last.Stored)/float64(before.Stored), 3)
+	return a.Until > 0 && float64(r.plan.Work)+float64(a.cost(last))*growth*(1+growth) > float64(a.Until)
 }
 
 func (r *run) stopAt(k int) error {
@@ -207,28 +178,14 @@ func (r *run) stopAt(k int) error {
 	return nil
 }
 
-func (r *run) endPass(outcome Outcome) *passPlan {
-	p := r.plan.Pass
-	r.pass().Outcome, r.plan.Ladder.States = outcome, r.plan.Ladder.States+stored(r.pass())
-	r.plan.Pass, r.plan.Last, r.space, r.after = nil, p, nil, nil
-	return p
-}
-
-func (r *run) emptied() error {
-	p := r.endPass(Emptied)
-	r.plan.Ladder.emptied(p.Threshold, stored(r.pass()))
-	return r.prove(p.Threshold+1, p.Tasks)
-}
-
 // reached takes the best schedule of the last layer. Ties go to the earlier task.
 func (r *run) reached() error {
 	var best [][]int
 	var bestRoutes []byte
 	var least int64
-	p := r.plan.Pass
 	m := r.model.Model
-	if p.Tasks != nil {
-		m = m.Restrict(p.Tasks)
+	if q := r.plan.Attempt.question(m); q != nil {
+		m = q.Model
 	}
 	err := r.store.Scan(nil, func(s State) error {
 		schedule := r.space.Schedule(layer.State(s))
@@ -237,17 +194,13 @@ func (r *run) reached() error {
 		}
 		return nil
 	})
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case least > r.model.horizon: // the paper's method has no threshold, but the horizon may be clipped
+		return r.refuted(0)
+	case r.Method == Paper:
+		return cmp.Or(r.met(best), r.prove(least, nil))
 	}
-	r.endPass(Reached)
-	if least > r.model.horizon { // only in the paper's method, when the horizon is clipped
-		return r.prove(least, nil)
-	}
-	r.plan.Search.Best = p.schedule(best)
-	if err := r.show(best); err != nil || r.Method != Paper {
-		r.plan.Ladder.reached(p.Threshold)
-		return err
-	}
-	return r.prove(least, nil)
+	return r.met(best)
 }

@@ -8,8 +8,10 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"example.com/crewplan/dp/internal/forest"
 	"example.com/crewplan/dp/internal/heuristic"
 	"example.com/crewplan/dp/internal/layer"
+	"example.com/crewplan/dp/internal/prices"
 )
 
 // How long work, and news of a better schedule or bound, may wait for a commit.
@@ -31,7 +33,9 @@ type run struct {
 	after  []byte
 	plan   plan
 
-	space  layer.Space // of the running pass, once built
+	// The attempt's, once built.
+	table  *prices.Table
+	space  layer.Space
 	chunks []chunk
 	// committedStates counts the open layer's states on disk.
 	committedStates int64
@@ -60,9 +64,13 @@ type plan struct {
 	// Work estimates the nanoseconds spent on proof, repeatably.
 	Work   int64
 	Ladder ladder
-	// Pass is the running pass, or nil. Last is the latest one, for View.
-	Pass *passPlan
-	Last *passPlan
+	// Attempt is the one under way, or nil. Last is the latest that had a pass.
+	Attempt, Last *attempt
+	// Quote is the latest of all the tasks, to start the next from.
+	Quote prices.Quote
+	// Penalties are the best after that many Ascents, for an instance too large for passes.
+	Penalties *forest.Penalties
+	Ascents   int
 }
 
 func (r *run) load() error {
@@ -78,7 +86,7 @@ func (r *run) load() error {
 	if err := msgpack.Unmarshal(c.Plan, &r.plan); err != nil {
 		return fmt.Errorf("reading the checkpoint's plan: %w", err)
 	}
-	r.damaged, r.committedStates = r.damaged && r.plan.Pass != nil, r.store.Size().States
+	r.damaged, r.committedStates = r.damaged && r.running(), r.store.Size().States
 	return nil
 }
 
@@ -118,8 +126,8 @@ func (r *run) prove(bound int64, core []int) error {
 		return fmt.Errorf("internal error: a bound of %v is above a schedule of %v", r.model.time(bound), r.result.Makespan)
 	}
 	if bound = min(bound, r.model.horizon+1); bound > r.plan.Lower {
-		if len(core) == r.model.N {
-			core = nil
+		if 4*len(core) > 3*r.model.N {
+			core = nil // true, but it would explain nothing
 		}
 		r.plan.Lower, r.plan.Core, r.news = bound, slices.Sorted(slices.Values(core)), true
 	}
@@ -204,12 +212,13 @@ func (r *run) report() {
 		Phase: r.phase, Pass: len(r.passes), DiskBytes: r.store.Size().Disk,
 		Found: r.plan.Shown != nil, Makespan: r.result.Makespan, LowerBound: r.model.time(r.plan.Lower),
 	}
-	p.States = r.plan.Ladder.States
-	if running := r.plan.Pass; running != nil {
+	for at := range r.passes {
+		p.States += stored(&r.passes[at])
+	}
+	if r.running() {
 		pass := r.pass()
 		p.Layer, p.Layers = len(pass.Layers)-1, pass.Tasks
-		p.Done = float64(running.Expanded) / float64(pass.Layers[p.Layer-1].Stored)
-		p.States += stored(pass)
+		p.Done = float64(r.plan.Attempt.Expanded) / float64(pass.Layers[p.Layer-1].Stored)
 	}
 	r.Progress(p)
 }

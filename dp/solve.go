@@ -101,8 +101,8 @@ func (r *run) search(ctx context.Context) error {
 			return err
 		}
 	}
-	if r.plan.Pass != nil {
-		r.endPass(Abandoned)
+	if r.plan.Attempt != nil {
+		r.end(Abandoned)
 	}
 	if r.plan.Search.Best == nil && r.plan.Reason == "" {
 		return r.explain(ctx)
@@ -113,19 +113,17 @@ func (r *run) search(ctx context.Context) error {
 func (r *run) step(ctx context.Context) error {
 	switch {
 	case !r.plan.Opened:
-		return r.open(ctx)
+		return r.open()
 	case r.damaged:
-		return r.redoPass()
+		return r.beginPass()
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case r.wantsHeuristic():
 		return r.heuristicRound(ctx)
-	case r.plan.Pass != nil:
-		return r.nextLayer(ctx)
-	case r.Method == Paper:
-		return r.beginPass(&passPlan{Threshold: r.model.horizon})
+	case r.plan.Attempt != nil:
+		return r.advance(ctx)
 	case r.model.N > model.MaxExact:
 		return r.boundLarge(ctx)
 	}
-	return r.probe(ctx)
+	return r.begin(ctx)
 }

@@ -8,11 +8,10 @@ import (
 
 	"example.com/crewplan/dp/internal/forest"
 	"example.com/crewplan/dp/internal/model"
-	"example.com/crewplan/dp/internal/prices"
 )
 
 // open settles what needs no search.
-func (r *run) open(context.Context) error {
+func (r *run) open() error {
 	r.plan.Opened = true
 	if r.model.N == 0 {
 		r.plan.Search.Best = make([][]int, len(r.problem.Operators))
@@ -30,8 +29,7 @@ func (r *run) open(context.Context) error {
 	if err := r.prove(trips[longest], []int{longest}); err != nil {
 		return err
 	}
-	workload, _ := r.model.Workload()
-	return r.prove(workload, nil)
+	return r.prove(r.model.Workload())
 }
 
 // wantsHeuristic shares the effort: a start that grows with the instance, and
@@ -70,8 +68,8 @@ func (r *run) heuristicRound(ctx context.Context) error {
 		search.Best = nil
 	}
 	r.plan.Search = search
-	if r.plan.Pass != nil && r.plan.Pass.Threshold >= r.upper() {
-		r.endPass(Abandoned)
+	if a := r.plan.Attempt; a != nil && a.Threshold >= r.upper() {
+		r.end(Abandoned)
 	}
 	if search.Best == nil {
 		return nil
@@ -89,13 +87,13 @@ func (r *run) boundLarge(ctx context.Context) error {
 		return r.heuristicRound(ctx)
 	}
 	steps := max(20, min(1000, 2e8/(n*n)))
-	if l := &r.plan.Ladder; !r.NoBounds && l.Probes < 8 {
+	if p := &r.plan; !r.NoBounds && p.Ascents < 8 {
 		r.enter("bound")
-		penalties, bound, err := forest.Improve(ctx, r.model.Model, r.upper()-1, l.Penalties, int(steps))
+		penalties, bound, err := forest.Improve(ctx, r.model.Model, r.upper()-1, p.Penalties, int(steps))
 		if err != nil {
 			return err
 		}
-		l.Penalties, l.Probes = &penalties, l.Probes+1
+		p.Penalties, p.Ascents = &penalties, p.Ascents+1
 		if err := r.prove(bound, nil); err != nil {
 			return err
 		}
@@ -112,82 +110,34 @@ func (r *run) hardestFirst() []int {
 	return tasks
 }
 
-var Trace func(string, ...any)
-
-// probe picks a threshold and refutes it by a bound, or else begins a pass at it.
-func (r *run) probe(ctx context.Context) error {
-	r.enter("bound")
-	l := r.plan.Ladder
-	p := &passPlan{Tasks: r.hardestFirst(), Stranded: !r.NoBounds}
-	p.Threshold, p.Budget = l.next(r.plan.Lower, r.upper()-1, r.plan.Search.Best != nil || !r.NoHeuristic, r.NoBounds)
-	if r.NoBounds {
+// begin makes the next attempt: on a core of the tasks while that looks
+// promising, and then on them all.
+func (r *run) begin(ctx context.Context) error {
+	l, lower, top := r.plan.Ladder, r.plan.Lower, r.upper()-1
+	if r.Method == Paper {
+		r.plan.Attempt = &attempt{Threshold: top, Stage: layerStage}
+		return nil
+	}
+	if !l.Standing || l.Threshold < lower || l.Threshold > top {
+		l.choose(lower, top, r.plan.Search.Best != nil || !r.NoHeuristic, r.NoBounds)
+		l.CoreUntil = 0
+		if r.coreIsPromising(&l) {
+			l.CoreUntil = r.plan.Work + r.plan.Work/2 + int64(time.Second)
+		}
 		r.plan.Ladder = l
-		return r.beginPass(p)
+		return nil
 	}
-	q := p.question(r.model.Model)
-	crew := len(r.problem.Operators)
-	if l.Probes == 0 || crew <= 2 {
-		penalties, bound, err := forest.Improve(ctx, q.Model, p.Threshold, nil, 20*q.N/min(crew, 4))
-		if err != nil {
-			return err
-		}
-		if l.Penalties = &penalties; bound > p.Threshold {
-			l.Probes++
-			l.refuted(p.Threshold, 1.02)
-			r.plan.Ladder = l
-			return r.prove(bound, nil)
-		}
-		if err := r.prove(bound, nil); err != nil {
-			return err
-		}
-		if crew <= 2 {
-			p.Penalties = l.Penalties
+	if r.plan.Work < l.CoreUntil {
+		return r.tryCore(ctx)
+	}
+	a := &attempt{Threshold: l.Threshold, Tasks: r.hardestFirst(), Stage: layerStage}
+	if !r.NoBounds {
+		a.Stage, a.Stranded = forestStage, true
+		// The lowest open threshold has nothing to fall back on but a core.
+		if a.Threshold > lower || l.CoreUntil > 0 && r.plan.Work < int64(time.Minute) {
+			a.Until = r.plan.Work + r.plan.Work/2 + 30*l.Cost + int64(3*time.Second)
 		}
 	}
-	l.Probes++
-	if crew > 2 || crew == 2 && l.Probes > 1 {
-		from := l.Quote
-		for _, route := range r.plan.Search.Best {
-			var own []int
-			for _, j := range route {
-				own = append(own, slices.Index(p.Tasks, j))
-			}
-			from.Routes = append(from.Routes[:len(from.Routes):len(from.Routes)], own)
-		}
-		t0 := time.Now()
-		quote, err := prices.Generate(ctx, q, prices.Request{From: from, Threads: r.Threads, Bytes: r.TableBytes, Work: int64(10 * time.Second)})
-		if err != nil {
-			return err
-		}
-		if Trace != nil {
-			Trace("prices at %d (L %d U %d): load %.5f work %dms took %v", p.Threshold, r.plan.Lower, r.upper(), quote.Load, quote.Work/1e6, time.Since(t0))
-		}
-		l.Quote, r.plan.Work = quote, r.plan.Work+quote.Work/2
-		if quote.Refuted {
-			l.refuted(p.Threshold, quote.Load)
-			r.plan.Ladder = l
-			return r.prove(p.Threshold+1, nil)
-		}
-		if quote.Prize != nil {
-			p.Prizes = &quote.Prizes
-		}
-	}
-	r.plan.Ladder = l
-	if p.Threshold <= r.plan.Lower {
-		p.Budget = 0
-	}
-	return r.beginPass(p)
-}
-
-// overBudget gives up a pass that has, or at its rate of growth soon will have,
-// stored more than its budget.
-func (r *run) overBudget() bool {
-	layers, budget := r.pass().Layers, r.plan.Pass.Budget
-	last, before := float64(layers[len(layers)-1].Stored), float64(layers[len(layers)-2].Stored)
-	return budget > 0 && float64(stored(r.pass()))+last*min(last/before, 4) > float64(budget)
-}
-
-func (r *run) abandon() {
-	p := r.endPass(Abandoned)
-	r.plan.Ladder.abandoned(p.Threshold, r.plan.Lower, p.Prizes != nil)
+	r.plan.Attempt = a
+	return nil
 }

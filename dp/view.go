@@ -16,7 +16,7 @@ import (
 // A View interprets the states of a checkpoint's last pass, for one goroutine.
 type View struct {
 	compiled *compiled
-	pass     *passPlan
+	pass     *attempt
 	model    *model.Model // of the pass's tasks
 	space    layer.Space
 	// seats gives the operator of each of a state's routes.
@@ -40,10 +40,7 @@ func NewView(p *Problem, c Checkpoint) (*View, error) {
 	if err := msgpack.Unmarshal(c.Plan, &saved); err != nil {
 		return nil, fmt.Errorf("reading the checkpoint's plan: %w", err)
 	}
-	v := &View{pass: saved.Pass, positions: make([]Position, len(p.Operators))}
-	if v.pass == nil {
-		v.pass = saved.Last
-	}
+	v := &View{pass: saved.Last, positions: make([]Position, len(p.Operators))}
 	if v.pass == nil {
 		return nil, errors.New("the run has no pass")
 	}

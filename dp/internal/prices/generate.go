@@ -5,10 +5,9 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"example.com/crewplan/dp/internal/model"
+	"example.com/crewplan/dp/internal/simplex"
 )
 
 // A Quote is what column generation found for one question.
@@ -18,6 +17,8 @@ type Quote struct {
 	// the crew that is needed. It guides; Refuted decides.
 	Load    float64
 	Refuted bool
+	// Unsettled says that more work would find better prizes.
+	Unsettled bool
 	// Routes are those that the linear program ended with, to start the next from.
 	Routes [][]int
 	// Work estimates the nanoseconds spent, repeatably.
@@ -33,24 +34,21 @@ type Request struct {
 	Bytes, Work int64
 }
 
-// lanes is the most classes priced at once. It is fixed, as it sets each one's memory.
-const lanes = 2
-
 // Generate solves "cover every task with routes that meet the threshold, using
 // the least share of each class" by column generation. The duals are the
 // prizes. The quote has none if the labels do not fit in memory.
-func Generate(ctx context.Context, q *model.Question, r Request) (Quote, error) {
+func Generate(ctx context.Context, q *model.Question, r Request) (Quote, *Table, error) {
 	g := newGenerator(q, r)
 	err := g.run(ctx)
 	for errors.Is(err, errTooMany) && g.quote.coarsen(q) {
+		g.quote.Prize, g.quote.Load, g.table = nil, 0, nil // not those of the coarser labels
 		err = g.run(ctx)
 	}
 	if errors.Is(err, errTooMany) {
 		err = nil
 	}
-	for _, c := range g.lp.basis {
-		if c >= g.fixed {
-			rows := g.lp.columns[c].rows
+	for c := range g.lp.Basis {
+		if rows := c.Rows; c.Values == nil {
 			route := make([]int, len(rows)-1)
 			for at := range route {
 				route[at] = int(rows[at])
@@ -59,19 +57,33 @@ func Generate(ctx context.Context, q *model.Question, r Request) (Quote, error) 
 		}
 	}
 	g.quote.Work = g.work()
-	return g.quote, err
+	return g.quote, g.table, err
 }
 
-// The linear program has a row for each task (cover it) and for each class
-// (routes ≤ load × members), and minimises the load. A route's column lists its
-// tasks, then its class's row.
+// Dear is the price of breaking a row: more than the whole crew.
+const Dear = 2
+
+// NewProgram has a row for each task (do it, or do it again at the price given)
+// and for each class (routes ≤ load × members), and minimises the load, its
+// first column. A route's column lists its tasks, then its class's row.
+func NewProgram(q *model.Question, again float64) *simplex.Program {
+	lp, load := &simplex.Program{}, simplex.Column{Cost: 1}
+	for range q.N {
+		lp.AddRow(simplex.Row{Target: 1, Under: Dear, Over: again}, nil)
+	}
+	for c, class := range q.Classes {
+		lp.AddRow(simplex.Row{Over: Dear}, nil)
+		load.Rows, load.Values = append(load.Rows, uint16(q.N+c)), append(load.Values, -float64(len(class.Members)))
+	}
+	lp.Columns = append(lp.Columns, load)
+	return lp
+}
+
 type generator struct {
 	Request
-	q  *model.Question
-	lp *simplex
-	// fixed counts the columns that are not routes.
-	fixed     int
-	labellers []*labeller
+	lp *simplex.Program
+	*pricer
+	table *Table // of the quote
 	// center holds the best prizes so far, scaled so that the crew collects 1,
 	// and load their total: an estimate until they are priced exactly.
 	center []float64
@@ -80,38 +92,17 @@ type generator struct {
 }
 
 func newGenerator(q *model.Question, r Request) *generator {
-	g := &generator{Request: r, q: q, center: make([]float64, q.N)}
+	g := &generator{Request: r, pricer: newPricer(q, r.Threads, r.Bytes), center: make([]float64, q.N)}
 	g.quote.Neighbours, g.quote.Grain = Neighbours, r.From.Grain
 	if r.From.Neighbours > 0 {
 		g.quote.Neighbours = r.From.Neighbours
 	}
-	rows := q.N + len(q.Classes)
-	rhs, slackCost := make([]float64, rows), make([]float64, rows)
-	load := column{cost: 1}
-	for row := range rows {
-		rhs[row] = 1e-6 * (1 + float64(row*37%101)/101) // against degeneracy
-		if row < q.N {
-			rhs[row]++
-			slackCost[row] = 2 // leaving a task out costs more than the whole crew
-		} else {
-			load.rows = append(load.rows, uint16(row))
-			load.values = append(load.values, -float64(len(q.Classes[row-q.N].Members)))
-		}
-	}
-	g.lp = newSimplex(rhs, slackCost)
-	g.lp.columns = append(g.lp.columns, load)
-	for j := range q.N {
-		g.lp.columns = append(g.lp.columns, column{rows: []uint16{uint16(j)}, values: []float64{-1}})
-	}
-	g.fixed = len(g.lp.columns)
+	g.lp = NewProgram(q, 0)
 	for _, route := range r.From.Routes {
 		g.seed(route)
 	}
 	for j := range g.center {
 		g.center[j] = g.guess(j)
-	}
-	for range min(r.Threads, lanes, len(q.Classes)) {
-		g.labellers = append(g.labellers, &labeller{q: q, limit: int(min(r.Bytes/(2*lanes*labelBytes), 1<<20))})
 	}
 	return g
 }
@@ -148,16 +139,15 @@ func (g *generator) seed(route []int) {
 			}
 		}
 		if len(rows) > 0 && len(rows) >= len(route)-2 {
-			g.lp.columns = append(g.lp.columns, column{rows: append(rows, uint16(q.N+c))})
+			g.lp.Columns = append(g.lp.Columns, simplex.Column{Rows: append(rows, uint16(q.N+c))})
 		}
 	}
 }
 
 func (g *generator) work() int64 {
-	rows := int64(len(g.lp.rhs))
-	work := int64(g.lp.pivots) * rows * (rows + 40) / 2
-	for _, l := range g.labellers {
-		work += l.work
+	work := g.lp.Work
+	for at := range g.lanes {
+		work += g.lanes[at].work
 	}
 	return work
 }
@@ -172,41 +162,42 @@ var Trace func(string, ...any)
 // damps their swings. It is greedy until the gap looks closed.
 func (g *generator) run(ctx context.Context) error {
 	g.load = 0
-	if err := g.price(ctx, g.center, true); err != nil {
+	if err := g.try(ctx, g.center, true); err != nil {
 		return err
 	}
 	point := make([]float64, g.q.N)
 	for weight := Smooth; ; {
-		ceiling := g.lp.solve()
-		g.tidy()
+		ceiling := g.lp.Solve()
+		g.lp.Trim(24 * len(g.lp.Rows))
 		closed := func(load float64) bool {
 			return ceiling-load <= Tol*math.Abs(1-ceiling)+2e-5
 		}
 		spent := g.work() > g.Work
 		if closed(g.load) || g.load > 1+1e-5 || weight < 0 || spent {
 			g.load = 0
-			before := len(g.lp.columns)
-			if err := g.price(ctx, g.center, false); err != nil {
+			before := len(g.lp.Columns)
+			if err := g.try(ctx, g.center, false); err != nil {
 				return err
 			}
 			if Trace != nil {
-				Trace("  exact: ceiling %.5f load %.5f cols %d pivots %d work %d", ceiling, g.load, len(g.lp.columns), g.lp.pivots, g.work()/1e6)
+				Trace("  exact: ceiling %.5f load %.5f cols %d pivots %d work %d", ceiling, g.load, len(g.lp.Columns), g.lp.Work/1e6, g.work()/1e6)
 			}
-			if g.quote.Refuted || closed(g.quote.Load) || spent || weight < 0 && len(g.lp.columns) == before {
+			if settled := g.quote.Refuted || closed(g.quote.Load) || weight < 0 && len(g.lp.Columns) == before; settled || spent {
+				g.quote.Unsettled = !settled
 				return nil
 			}
 			weight = Smooth
-			ceiling = g.lp.solve()
+			ceiling = g.lp.Solve()
 		}
 		for j := range point {
-			point[j] = weight*g.center[j] + (1-weight)*max(0, g.lp.dual[j])
+			point[j] = weight*g.center[j] + (1-weight)*max(0, g.lp.Dual[j])
 		}
-		before := len(g.lp.columns)
-		if err := g.price(ctx, point, true); err != nil {
+		before := len(g.lp.Columns)
+		if err := g.try(ctx, point, true); err != nil {
 			return err
 		}
 		switch {
-		case len(g.lp.columns) > before:
+		case len(g.lp.Columns) > before:
 			weight = Smooth
 		case weight > 0:
 			weight = max(0, weight-0.3)
@@ -216,23 +207,9 @@ func (g *generator) run(ctx context.Context) error {
 	}
 }
 
-// tidy drops the dearer half of the routes when there are many.
-func (g *generator) tidy() {
-	routes := g.lp.columns[g.fixed:]
-	if len(routes) < 24*len(g.lp.rhs) {
-		return
-	}
-	costs := make([]float64, len(routes))
-	for at := range routes {
-		costs[at] = g.lp.reducedCost(&routes[at])
-	}
-	slices.Sort(costs)
-	g.lp.retain(g.fixed, costs[len(costs)/2])
-}
-
-// price finds each class's best routes under the given prizes, adds those that
+// try finds each class's best routes under the given prizes, adds those that
 // improve the program, and keeps the prizes if they are the best so far.
-func (g *generator) price(ctx context.Context, point []float64, greedy bool) error {
+func (g *generator) try(ctx context.Context, point []float64, greedy bool) error {
 	q := g.q
 	prize, scale := make([]int32, q.N), maxPrize/max(slices.Max(point), 1e-12)
 	var total int64
@@ -242,17 +219,18 @@ func (g *generator) price(ctx context.Context, point []float64, greedy bool) err
 		}
 		total += int64(prize[j])
 	}
-	most, routes, err := g.priceClasses(ctx, prize, greedy)
+	table, routes, err := g.price(ctx, Prizes{prize, g.quote.Neighbours, g.quote.Grain}, greedy)
 	if err != nil {
 		return err
 	}
+	most := table.Most
 	if greedy { // the routes in hand may be better than those it found
-		for _, c := range g.lp.columns[g.fixed:] {
+		for _, c := range g.lp.Columns[1:] {
 			var sum int64
-			for _, j := range c.rows[:len(c.rows)-1] {
+			for _, j := range c.Rows[:len(c.Rows)-1] {
 				sum += int64(prize[j])
 			}
-			class := int(c.rows[len(c.rows)-1]) - q.N
+			class := int(c.Rows[len(c.Rows)-1]) - q.N
 			most[class] = max(most[class], sum)
 		}
 	}
@@ -260,8 +238,8 @@ func (g *generator) price(ctx context.Context, point []float64, greedy bool) err
 	for c, class := range q.Classes {
 		crew += most[c] * int64(len(class.Members))
 		for _, route := range routes[c] {
-			if added := (column{rows: append(route, uint16(q.N+c))}); g.lp.reducedCost(&added) < -10*epsilon {
-				g.lp.columns = append(g.lp.columns, added)
+			if added := (simplex.Column{Rows: append(route, uint16(q.N+c))}); g.lp.ReducedCost(&added) < -10*simplex.Epsilon {
+				g.lp.Columns = append(g.lp.Columns, added)
 			}
 		}
 	}
@@ -272,37 +250,8 @@ func (g *generator) price(ctx context.Context, point []float64, greedy bool) err
 			g.center[j] = float64(p) / float64(max(crew, 1))
 		}
 	}
-	if !greedy && (load > g.quote.Load || total > crew) {
-		g.quote.Prize, g.quote.Load, g.quote.Refuted = prize, load, total > crew
+	if refuted := table.Slack(q) < 0; !greedy && (load > g.quote.Load || refuted) {
+		g.quote.Prize, g.quote.Load, g.quote.Refuted, g.table = prize, load, refuted, table
 	}
 	return nil
-}
-
-func (g *generator) priceClasses(ctx context.Context, prize []int32, greedy bool) (most []int64, routes [][][]uint16, err error) {
-	classes := g.q.Classes
-	most, routes = make([]int64, len(classes)), make([][][]uint16, len(classes))
-	errs := make([]error, len(classes))
-	var taken atomic.Int32
-	lane := func(l *labeller) {
-		l.grain = g.quote.Grain
-		for c := int(taken.Add(1)) - 1; c < len(classes); c = int(taken.Add(1)) - 1 {
-			if errs[c] = l.run(ctx, &classes[c], prize, g.quote.Neighbours, greedy); errs[c] != nil {
-				continue
-			}
-			heads := l.best()
-			for _, head := range heads[:min(len(heads), Cols+24/len(classes))] {
-				most[c], routes[c] = max(most[c], int64(head.prize)), append(routes[c], l.route(head))
-			}
-		}
-	}
-	var wg sync.WaitGroup
-	for _, l := range g.labellers[1:] {
-		wg.Go(func() { lane(l) })
-	}
-	lane(g.labellers[0])
-	wg.Wait()
-	if ctx.Err() != nil {
-		return nil, nil, ctx.Err()
-	}
-	return most, routes, errors.Join(errs...)
 }

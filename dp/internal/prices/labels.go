@@ -31,8 +31,8 @@ var errTooMany = errors.New("too many labels")
 // A labeller finds the tails of one class that collect the most, longest last.
 type labeller struct {
 	q *model.Question
-	// limit is the most labels that one run may keep.
-	limit int
+	// limit is the most labels that one run may keep, and count how many it has.
+	limit, count int
 	// grain holds the low bits that are set in each label's time: rounding up is
 	// the safe way to tell fewer times apart.
 	grain int64
@@ -70,12 +70,12 @@ type arc struct {
 // run fills labels. Time runs backwards in epochs. Extending every label along
 // every arc at once would queue mostly losers, so a long arc is followed only in
 // the epoch where it lands, when its rivals are known.
-func (l *labeller) run(ctx context.Context, class *model.Class, prize []int32, neighbours int, greedy bool) error {
-	epoch := l.prepare(class, prize, neighbours, greedy)
+func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, greedy bool) error {
+	l.class, l.prize, l.grain, l.greedy = class, p.Prize, p.Grain, greedy
+	epoch := l.prepare(p.Neighbours)
 	for j := range class.Can.Each {
 		l.propose(label{latest: class.Limit - class.Home[j], task: -1}, 0, j, 0)
 	}
-	count := 0
 	for until := class.Limit; until >= class.From; until -= epoch {
 		for j := range class.Can.Each {
 			l.follow(j, until-epoch)
@@ -83,22 +83,22 @@ func (l *labeller) run(ctx context.Context, class *model.Class, prize []int32, n
 		for len(l.queue) > 0 && l.queue[0].latest > until-epoch {
 			if next := l.pop(); !l.beaten(int(next.task), next.prize, next.memory) {
 				l.keep(next)
-				if count++; count%1024 == 0 && ctx.Err() != nil {
+				if l.count++; l.count%1024 == 0 && ctx.Err() != nil {
 					return ctx.Err()
 				}
 			}
-			if count+len(l.queue) > l.limit {
+			if l.count+len(l.queue) > l.limit {
 				return errTooMany
 			}
 		}
 	}
-	l.work += int64(count) * int64(100+4*class.Can.Len())
+	l.work += int64(l.count) * int64(100+4*class.Can.Len())
 	return ctx.Err()
 }
 
-func (l *labeller) prepare(class *model.Class, prize []int32, neighbours int, greedy bool) (epoch int64) {
-	q := l.q
-	l.class, l.prize, l.greedy, l.total, l.queue = class, prize, greedy, 0, l.queue[:0]
+func (l *labeller) prepare(neighbours int) (epoch int64) {
+	q, class, prize := l.q, l.class, l.prize
+	l.count, l.total, l.queue = 0, 0, l.queue[:0]
 	epochs := min(8+4*q.N/len(q.Operators), 96)
 	epoch = (class.Limit-class.From)/int64(epochs) + 1
 	var prized model.Set

@@ -8,9 +8,11 @@
 package prices
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math/bits"
+	"sync/atomic"
 
 	"example.com/crewplan/dp/internal/model"
 )
@@ -45,7 +47,10 @@ type tails struct {
 	best [slots]int32
 }
 
-const slots = 64
+const (
+	slots      = 64
+	entryBytes = 32
+)
 
 type entry struct {
 	memory model.Set
@@ -56,9 +61,9 @@ type entry struct {
 
 // NewTable tabulates prizes in at most that many bytes, at a coarser time and
 // with fewer neighbours if it must. It returns nil if they do not fit even so.
-func NewTable(ctx context.Context, q *model.Question, p Prizes, bytes int64) (*Table, error) {
-	for {
-		t, err := tabulate(ctx, q, p, bytes)
+func NewTable(ctx context.Context, q *model.Question, p Prizes, threads int, bytes int64) (*Table, error) {
+	for pricer := newPricer(q, threads, bytes); ; {
+		t, _, err := pricer.price(ctx, p, false)
 		if !errors.Is(err, errTooMany) {
 			return t, err
 		}
@@ -66,6 +71,17 @@ func NewTable(ctx context.Context, q *model.Question, p Prizes, bytes int64) (*T
 			return nil, nil
 		}
 	}
+}
+
+// Slack is what the crew can collect beyond all the prizes. Below 0 it refutes q.
+func (t *Table) Slack(q *model.Question) (slack int64) {
+	for c, class := range q.Classes {
+		slack += t.Most[c] * int64(len(class.Members))
+	}
+	for _, prize := range t.Prize {
+		slack -= prize
+	}
+	return slack
 }
 
 // coarsen trades strength for fewer labels, and reports whether it could.
@@ -83,31 +99,58 @@ func (p *Prizes) coarsen(q *model.Question) bool {
 	return true
 }
 
-func tabulate(ctx context.Context, q *model.Question, p Prizes, bytes int64) (*Table, error) {
-	t := &Table{shift: bits.Len64(uint64(q.Threshold / slots))}
-	for _, prize := range p.Prize {
+// A pricer runs a labeller for each class.
+type pricer struct {
+	q       *model.Question
+	threads int
+	lanes   [model.Lanes]labeller
+	// bytes is what a table may take; the labellers take about as much again.
+	bytes int64
+}
+
+func newPricer(q *model.Question, threads int, bytes int64) *pricer {
+	p := &pricer{q: q, threads: threads, bytes: bytes / 3}
+	for at := range p.lanes {
+		p.lanes[at] = labeller{q: q, limit: int(min(p.bytes/int64(min(len(q.Classes), model.Lanes)+1)/labelBytes, 1<<20))}
+	}
+	return p
+}
+
+// price returns each class's best routes, and their table. A greedy table has
+// no tails and its Most may be too low: it bounds nothing.
+func (p *pricer) price(ctx context.Context, prizes Prizes, greedy bool) (*Table, [][][]uint16, error) {
+	q, classes := p.q, len(p.q.Classes)
+	t := &Table{Most: make([]int64, classes), tails: make([][]tails, classes), shift: bits.Len64(uint64(q.Threshold / slots))}
+	for _, prize := range prizes.Prize {
 		t.Prize = append(t.Prize, int64(prize))
 	}
-	l := &labeller{q: q, grain: p.Grain}
-	for c := range q.Classes {
-		// Labels lie in slices that grow, and are then copied.
-		bytes -= int64(q.N) * 8 * slots
-		l.limit = int(min(bytes/(3*labelBytes), 1<<22))
-		if err := l.run(ctx, &q.Classes[c], p.Prize, p.Neighbours, false); err != nil {
-			return nil, err
+	routes, errs := make([][][]uint16, classes), make([]error, classes)
+	var used atomic.Int64
+	q.EachClass(p.threads, func(lane, c int) {
+		l := &p.lanes[lane]
+		if errs[c] = l.run(ctx, &q.Classes[c], prizes, greedy); errs[c] != nil {
+			return
 		}
-		var most int64
-		if heads := l.best(); len(heads) > 0 {
-			most = int64(heads[0].prize)
+		heads := l.best()
+		for _, head := range heads[:min(len(heads), Cols+24/classes)] {
+			t.Most[c], routes[c] = max(t.Most[c], int64(head.prize)), append(routes[c], l.route(head))
 		}
-		byTask := make([]tails, q.N)
-		for j := range byTask {
-			byTask[j].fill(l.labels[j], t.shift)
-			bytes -= int64(len(l.labels[j])) * labelBytes
+		if greedy {
+			return
 		}
-		t.Most, t.tails = append(t.Most, most), append(t.tails, byTask)
+		if used.Add(int64(q.N)*8*slots+int64(l.count)*entryBytes) > p.bytes {
+			errs[c] = errTooMany
+			return
+		}
+		t.tails[c] = make([]tails, q.N)
+		for j := range t.tails[c] {
+			t.tails[c][j].fill(l.labels[j], t.shift)
+		}
+	})
+	if err := cmp.Or(ctx.Err(), errors.Join(errs...)); err != nil {
+		return nil, nil, err
 	}
-	return t, nil
+	return t, routes, nil
 }
 
 func (t *tails) fill(labels []label, shift int) {

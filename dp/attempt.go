@@ -1,0 +1,249 @@
+package dp
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"example.com/crewplan/dp/internal/cover"
+	"example.com/crewplan/dp/internal/forest"
+	"example.com/crewplan/dp/internal/model"
+	"example.com/crewplan/dp/internal/prices"
+)
+
+// An attempt puts one question to ever dearer stages, the last of which is a
+// pass. It holds all that they depend on, so a resume changes nothing.
+type attempt struct {
+	Threshold int64
+	// Tasks are all or a core, hardest first; nil in the paper's method.
+	Tasks []int
+	Stage stage
+	// Until is the plan's Work at which to give up; 0 for never.
+	Until int64
+	// Priced is the plan's Work when the prizes were found.
+	Priced int64
+
+	Stranded  bool
+	Penalties *forest.Penalties
+	Quote     prices.Quote
+	Quotes    int
+	// Open holds the cases that the cover stage has left.
+	Open []cover.Case
+	// Expanded counts the finished layer's states up to Checkpoint.After.
+	Expanded int64
+}
+
+type stage int
+
+const (
+	forestStage stage = iota
+	priceStage
+	coverStage
+	layerStage
+)
+
+// stepWork caps a step outside a pass, which is all lost if it is cut short.
+const stepWork = int64(4 * time.Second)
+
+var Trace func(string, ...any)
+
+// question is nil in the paper's method.
+func (a *attempt) question(m *model.Model) *model.Question {
+	if a.Tasks == nil {
+		return nil
+	}
+	return m.Restrict(a.Tasks).Ask(a.Threshold)
+}
+
+// schedule translates routes of the attempt's tasks into the problem's, in place.
+func (a *attempt) schedule(routes [][]int) [][]int {
+	if a.Tasks != nil {
+		for _, route := range routes {
+			for at, j := range route {
+				route[at] = a.Tasks[j]
+			}
+		}
+	}
+	return routes
+}
+
+// project is the reverse of schedule; it strikes out other tasks, in a copy.
+func (a *attempt) project(schedule [][]int) (routes [][]int) {
+	for _, route := range schedule {
+		var own []int
+		for _, j := range route {
+			if at := slices.Index(a.Tasks, j); at >= 0 {
+				own = append(own, at)
+			}
+		}
+		routes = append(routes, own)
+	}
+	return routes
+}
+
+// advance takes the attempt one step on.
+func (r *run) advance(ctx context.Context) error {
+	a := r.plan.Attempt
+	if Trace != nil && !r.running() {
+		t0, w0, st := time.Now(), r.plan.Work, a.Stage
+		defer func() {
+			Trace("%.2fs C %d tasks %d stage %d load %.5f ng %d grain %d work %dms took %dms; L %d U %d", time.Since(r.began).Seconds(), a.Threshold, len(a.Tasks), st, a.Quote.Load, a.Quote.Neighbours, a.Quote.Grain, (r.plan.Work-w0)/1e6, time.Since(t0).Milliseconds(), r.plan.Lower, r.upper())
+		}()
+	}
+	switch {
+	case r.running():
+		return r.nextLayer(ctx)
+	case a.Until > 0 && r.plan.Work >= a.Until:
+		r.giveUp()
+		return nil
+	case a.Stage == layerStage:
+		return r.beginPass()
+	}
+	r.enter("bound")
+	q, work := a.question(r.model.Model), stepWork
+	if a.Until > 0 {
+		work = min(work, a.Until-r.plan.Work)
+	}
+	switch a.Stage {
+	case forestStage:
+		return r.tryForest(ctx, q)
+	case priceStage:
+		return r.tryPrices(ctx, q, work)
+	}
+	return r.tryCover(ctx, q, work)
+}
+
+// tryForest is for long routes. With more operators it only gives a first bound.
+func (r *run) tryForest(ctx context.Context, q *model.Question) error {
+	a, crew := r.plan.Attempt, len(q.Operators)
+	next := priceStage
+	if crew <= 2 || r.plan.Quote.Prize == nil && q.N == r.model.N {
+		steps := 20 * q.N / (crew * crew)
+		penalties, bound, err := forest.Improve(ctx, q.Model, a.Threshold, nil, steps+10)
+		if err != nil {
+			return err
+		}
+		if r.plan.Work += int64(steps * q.N * q.N * 2); bound > a.Threshold {
+			return r.refuted(1.02)
+		}
+		if err := r.prove(bound, a.Tasks); err != nil {
+			return err
+		}
+		if crew <= 2 {
+			a.Penalties = &penalties
+		}
+		// Pricing one long route costs more than the forest's pass, unless windows narrow it.
+		if crew == 1 && slices.Min(q.Deadline) == model.Never && slices.Max(q.Earliest) == 0 {
+			next = layerStage
+		}
+	}
+	a.Stage, a.Priced = next, r.plan.Work
+	return nil
+}
+
+func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) error {
+	a, whole := r.plan.Attempt, q.N == r.model.N
+	from := a.Quote
+	if whole {
+		from = r.plan.Quote
+	}
+	from.Routes = slices.Concat(from.Routes, a.project(r.plan.Search.Best))
+	quote, table, err := prices.Generate(ctx, q, prices.Request{From: from, Threads: r.Threads, Bytes: r.TableBytes, Work: work})
+	if err != nil {
+		return err
+	}
+	r.plan.Work += quote.Work
+	a.Quote, a.Quotes, a.Priced, r.table = quote, a.Quotes+1, r.plan.Work, table
+	if whole {
+		r.plan.Quote = quote
+	}
+	switch {
+	case quote.Refuted:
+		return r.refuted(quote.Load)
+	case quote.Prize == nil:
+		a.Stage = layerStage
+	case !quote.Unsettled || a.Quotes >= 8:
+		a.Stage = coverStage
+	}
+	return nil
+}
+
+// prized lists the tasks that have a prize.
+func prized(tasks []int, prizes []int32) (core []int) {
+	for at, prize := range prizes {
+		if prize > 0 {
+			core = append(core, tasks[at])
+		}
+	}
+	return core
+}
+
+// tableOf is nil if the attempt has no prizes, or they do not fit in memory.
+func (r *run) tableOf(ctx context.Context, q *model.Question, a *attempt) (_ *prices.Table, err error) {
+	if r.table == nil && a.Quote.Prize != nil {
+		r.table, err = prices.NewTable(ctx, q, a.Quote.Prizes, r.Threads, r.TableBytes)
+	}
+	return r.table, err
+}
+
+func (r *run) tryCover(ctx context.Context, q *model.Question, work int64) error {
+	a := r.plan.Attempt
+	table, err := r.tableOf(ctx, q, a)
+	var verdict cover.Verdict
+	if table != nil {
+		verdict, err = cover.Decide(ctx, q, cover.Request{Table: table, Open: a.Open, Threads: r.Threads, Bytes: r.TableBytes * 2 / 3, Work: work})
+	}
+	if err != nil {
+		return err
+	}
+	r.plan.Work, a.Open = r.plan.Work+verdict.Work, verdict.Open
+	switch {
+	case verdict.Refuted:
+		return r.refuted(0)
+	case verdict.Schedule != nil && (!r.NoHeuristic || q.N < r.model.N): // else it is for the pass to find
+		return r.met(verdict.Schedule)
+	case verdict.Open == nil:
+		a.Stage = layerStage
+	}
+	return nil
+}
+
+// end closes the attempt, and its pass if it has one.
+func (r *run) end(outcome Outcome) *attempt {
+	a := r.plan.Attempt
+	if r.running() {
+		r.pass().Outcome = outcome
+	}
+	r.plan.Attempt, r.table, r.space, r.after = nil, nil, nil, nil
+	return a
+}
+
+// refuted ends an attempt whose threshold is proved out of reach. A bound that
+// did it alone gives the load that it found; a search gives 0.
+func (r *run) refuted(load float64) error {
+	a := r.end(Emptied)
+	r.plan.Ladder.refuted(load, r.plan.Work-a.Priced)
+	if a.Quote.Refuted { // the tasks with no prize took no part
+		return r.prove(a.Threshold+1, prized(a.Tasks, a.Quote.Prize))
+	}
+	return r.prove(a.Threshold+1, a.Tasks)
+}
+
+// met ends an attempt with routes for its tasks that meet the threshold.
+func (r *run) met(routes [][]int) error {
+	a := r.end(Reached)
+	if a.schedule(routes); a.Tasks != nil && len(a.Tasks) < r.model.N {
+		return r.growCore(routes)
+	}
+	r.plan.Ladder.reached()
+	r.plan.Search.Best = routes
+	return r.show(routes)
+}
+
+func (r *run) giveUp() {
+	if a := r.end(Abandoned); len(a.Tasks) < r.model.N {
+		r.plan.Ladder.CoreUntil = r.plan.Work
+	} else {
+		r.plan.Ladder.abandoned(r.plan.Lower, a.Quote.Load)
+	}
+}

@@ -1,0 +1,176 @@
+package cover
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.com/crewplan/dp/internal/model"
+)
+
+// Which rules to add is guesswork from the program's fractions. Any choice is sound.
+
+// A share is the part that the program takes of a route.
+type share struct {
+	tasks model.Set
+	class int
+	part  float64
+}
+
+func (t *tree) shares(n *node) (shares []share) {
+	for c, part := range n.lp.Basis {
+		if tasks, class := t.routeOf(c); part > 1e-3 && !tasks.Empty() {
+			shares = append(shares, share{tasks, class, part})
+		}
+	}
+	return shares
+}
+
+func count(shares []share, r Rule) (routes float64) {
+	for _, s := range shares {
+		if r.counts(s.tasks) {
+			routes += s.part
+		}
+	}
+	return routes
+}
+
+// together returns how much of a route each pair of tasks shares.
+func (t *tree) together(shares []share) [][]float64 {
+	pairs := make([][]float64, t.q.N)
+	for i := range pairs {
+		pairs[i] = make([]float64, t.q.N)
+	}
+	for _, s := range shares {
+		for i := range s.tasks.Each {
+			for j := range s.tasks.Each {
+				pairs[i][j] += s.part
+			}
+		}
+	}
+	return pairs
+}
+
+type ranked struct {
+	Rule
+	score float64
+}
+
+func bestFirst(rules []ranked) []ranked {
+	slices.SortStableFunc(rules, func(a, b ranked) int { return cmp.Compare(b.score, a.score) })
+	return rules
+}
+
+// addTriples swaps the idle rules of three tasks for those most broken, and
+// reports whether there were any.
+func (t *tree) addTriples(n *node) bool {
+	shares := t.shares(n)
+	pairs := t.together(shares)
+	var broken []ranked
+	for i := range t.q.N {
+		for j := range i {
+			for k := range j {
+				if pairs[i][j]+pairs[i][k]+pairs[j][k] > 1.05 {
+					r := Rule{Tasks: model.One(i).With(j).With(k), Hits: 2, Routes: 1}
+					if routes := count(shares, r); routes > 1.05 {
+						broken = append(broken, ranked{r, routes})
+					}
+					t.work += 200
+				}
+			}
+		}
+	}
+	var rules []Rule
+	for _, row := range n.lp.DropSlackRows(func(row int) bool { return row >= t.firstRule && n.rules[row-t.firstRule].Hits == 2 })[t.firstRule:] {
+		rules = append(rules, n.rules[row-t.firstRule])
+	}
+	// A task joins at most two, to spread them. Room is left for splits.
+	var once, twice model.Set
+	n.rules = rules
+	for _, b := range bestFirst(broken) {
+		if len(n.rules) < min(len(rules)+CutsPer, maxRules-48) && !b.Tasks.Meets(twice) {
+			once, twice = once.Or(b.Tasks), twice.Or(once.And(b.Tasks))
+			t.impose(n.lp, b.Rule)
+			n.rules = append(n.rules, b.Rule)
+		}
+	}
+	return len(n.rules) > len(rules)
+}
+
+// split returns two rules of which every schedule obeys one, the likelier first.
+// It tries groups and pairs of tasks that a fraction of a route touches, and
+// takes the one that raises the load most both ways. There is none if the routes are whole.
+func (t *tree) split(n *node, load float64) (best [2]Rule, ok bool) {
+	shares := t.shares(n)
+	rank := func(into []ranked, tasks model.Set) []ranked {
+		r := Rule{Tasks: tasks, Hits: 1}
+		routes, part := math.Modf(count(shares, r))
+		if r.Routes = int(routes); part > 0.02 && part < 0.98 {
+			// The first tasks are the hardest.
+			into = append(into, ranked{r, min(part, 1-part) * (2 - float64(tasks.First())/float64(t.q.N))})
+		}
+		return into
+	}
+	if t.groups == nil {
+		t.groups = groups(t.q)
+	}
+	var wide, pairs []ranked
+	for _, tasks := range t.groups {
+		wide = rank(wide, tasks)
+	}
+	for i, row := range t.together(shares) {
+		for j, part := range row[:i] {
+			if part > 0 {
+				pairs = rank(pairs, model.One(i).With(j))
+			}
+		}
+	}
+	candidates := append(bestFirst(wide)[:min(len(wide), Strong*2/3)], bestFirst(pairs)...)
+	most := -1.0
+	for _, c := range candidates[:min(len(candidates), Strong)] {
+		sides := [2]Rule{c.Rule, {c.Tasks, c.Hits, c.Routes + 1, true}}
+		var rise [2]float64
+		for at, side := range sides {
+			lp := n.lp.Clone()
+			t.impose(lp, side)
+			rise[at] = max(min(t.solve(lp), 1.001)-load, 1e-6)
+		}
+		if rise[1] < rise[0] {
+			sides[0], sides[1] = sides[1], sides[0]
+		}
+		if rise[0]*rise[1] > most {
+			best, most, ok = sides, rise[0]*rise[1], true
+		}
+	}
+	return best, ok
+}
+
+// groups lists tasks that lie together: those formed by merging, again and
+// again, the two groups that are nearest on average.
+func groups(q *model.Question) (all []model.Set) {
+	sets, apart := make([]model.Set, q.N), make([][]float64, q.N)
+	for i := range q.N {
+		sets[i] = model.One(i)
+		for j := range q.N {
+			apart[i] = append(apart[i], float64(min(q.Reach[i][j]+q.Reach[j][i], 2*q.Threshold)))
+		}
+	}
+	for alive := model.All(q.N); alive.Len() > 1; {
+		a, b := -1, -1
+		for i := range alive.Each {
+			for j := range alive.And(model.All(i)).Each {
+				if a < 0 || apart[i][j] < apart[a][b] {
+					a, b = i, j
+				}
+			}
+		}
+		weight := float64(sets[a].Len()) / float64(sets[a].Len()+sets[b].Len())
+		for j := range alive.Each {
+			apart[b][j] += weight * (apart[a][j] - apart[b][j])
+			apart[j][b] = apart[b][j]
+		}
+		sets[b], alive = sets[b].Or(sets[a]), alive.Minus(model.One(a))
+		all = append(all, sets[b])
+	}
+	return all
+}
