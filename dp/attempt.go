@@ -191,7 +191,7 @@ func (r *run) tryCover(ctx context.Context, q *model.Question, work int64) error
 	table, err := r.tableOf(ctx, q, a)
 	var verdict cover.Verdict
 	if table != nil {
-		verdict, err = cover.Decide(ctx, q, cover.Request{Table: table, Open: a.Open, Threads: r.Threads, Bytes: r.TableBytes * 2 / 3, Work: work})
+		verdict, err = cover.Decide(ctx, q, cover.Request{Table: table, Open: a.Open, Threads: r.Threads, Bytes: r.TableBytes * 2 / 3, ListWork: work, Work: work})
 	}
 	if err != nil {
 		return err

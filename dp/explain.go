@@ -1,11 +1,17 @@
 package dp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"example.com/crewplan/dp/internal/cover"
+	"example.com/crewplan/dp/internal/model"
+	"example.com/crewplan/dp/internal/prices"
 )
 
 // orphan returns a task that no operator may do, or -1.
@@ -62,10 +68,131 @@ func list(names []string) string {
 }
 
 // explain says why a problem, proved to have no schedule, has none.
-func (r *run) explain(context.Context) error {
+func (r *run) explain(ctx context.Context) error {
 	if r.model.clipped {
 		return fmt.Errorf("%w: no schedule ends by %v, and longer times cannot be added up exactly", ErrInvalid, r.model.time(r.model.horizon))
 	}
-	r.plan.Reason = "no schedule keeps every rule"
+	tasks := r.plan.Core
+	if tasks == nil {
+		tasks = model.Indexes(r.model.N)
+	}
+	if r.model.N <= model.MaxExact {
+		tasks = r.shrink(ctx, tasks)
+	}
+	if r.plan.Core = nil; len(tasks) < r.model.N {
+		r.plan.Core = tasks
+	}
+	r.plan.Reason = r.conflict(tasks)
+	if len(tasks) == 1 {
+		r.plan.Reason = r.unreachable(tasks[0])
+	}
 	return nil
+}
+
+// shrink drops tasks from an impossible set, in ever smaller runs, wherever the
+// rest are proved impossible too, until its time is up.
+func (r *run) shrink(ctx context.Context, tasks []int) []int {
+	until := r.plan.Work + int64(2*time.Second)
+	for size := (len(tasks) + 1) / 2; size > 0; size /= 2 {
+		for at := 0; at < len(tasks) && r.plan.Work < until && ctx.Err() == nil; {
+			rest := slices.Concat(tasks[:at], tasks[min(at+size, len(tasks)):])
+			if len(rest) > 0 && r.impossible(ctx, rest, (until-r.plan.Work)/8) {
+				tasks = rest
+			} else {
+				at += size
+			}
+		}
+	}
+	return tasks
+}
+
+// impossible reports that bounds prove, within that much work, that the tasks have no schedule.
+func (r *run) impossible(ctx context.Context, tasks []int, work int64) bool {
+	a := &attempt{Threshold: r.model.horizon, Tasks: tasks}
+	routes, spent, err := r.meet(ctx, a)
+	if r.plan.Work += spent; routes != nil || err != nil {
+		return false
+	}
+	q := a.question(r.model.Model)
+	quote, table, err := prices.Generate(ctx, q, prices.Request{Threads: r.Threads, Bytes: r.TableBytes, Work: work})
+	if r.plan.Work += quote.Work; table == nil || err != nil || quote.Refuted {
+		return quote.Refuted
+	}
+	verdict, err := cover.Decide(ctx, q, cover.Request{Table: table, Threads: r.Threads, Bytes: r.TableBytes / 2, ListWork: work, Work: work})
+	r.plan.Work += verdict.Work
+	return err == nil && verdict.Refuted
+}
+
+// conflict describes tasks that cannot all be done.
+func (r *run) conflict(tasks []int) string {
+	p, m := r.problem, r.model
+	var names, crew []string
+	var work, deadline, until Time
+	const none = MaxTime + 1
+	earliest := none
+	for _, j := range tasks {
+		t := &p.Tasks[j]
+		names = append(names, t.Name)
+		work, earliest, deadline = min(work+t.Duration, none), min(earliest, t.Earliest), max(deadline, *cmp.Or(t.Deadline, new(none)))
+	}
+	for o, op := range m.Operators {
+		if slices.ContainsFunc(tasks, func(j int) bool { return op.Can[j] }) {
+			crew, until = append(crew, p.Operators[o].Name), max(until, *cmp.Or(p.Operators[o].Until, new(none)))
+		}
+	}
+	reason := fmt.Sprintf("the %d tasks %s cannot all be done: they take %v", len(tasks), list(names), work)
+	if r.problem.ShiftStart != nil {
+		reason += " minutes"
+	}
+	reason += " plus travel"
+	switch latest := min(deadline, until); {
+	case latest < none && earliest > 0:
+		reason += fmt.Sprintf(", between %s and %s", p.moment(earliest), p.moment(latest))
+	case latest < none:
+		reason += ", by " + p.moment(latest)
+	default:
+		reason += ", within the rules and ways given"
+	}
+	return fmt.Sprintf("%s, and only %s may do them", reason, list(crew))
+}
+
+// unreachable describes a task that cannot be done even alone.
+func (r *run) unreachable(j int) string {
+	// Without its deadline, to learn when it could end.
+	free := *r.model.Model
+	free.Deadline = slices.Clone(free.Deadline)
+	free.Deadline[j] = model.Never
+	var crew []string
+	able := model.Model{N: free.N}
+	for o, op := range free.Operators {
+		if op.Can[j] {
+			crew, able.Operators = append(crew, r.problem.Operators[o].Name), append(able.Operators, op)
+		}
+	}
+	anyone := able.Anyone()
+	end, home := free.Soonest(&anyone)[j], free.WayHome(&anyone)[j]
+	task := &r.problem.Tasks[j]
+	why := "nobody can get there, do it and get back within the rules"
+	switch {
+	case end >= model.Never:
+		why = fmt.Sprintf("there is no way to %q", r.problem.Sites[task.Site])
+	case end > r.model.Deadline[j]:
+		why = fmt.Sprintf("it cannot end before %s, and its deadline is %s", r.moment(end), r.problem.moment(*task.Deadline))
+	case home >= model.Never:
+		why = fmt.Sprintf("there is no way back from %q", r.problem.Sites[task.Site])
+	case end+home > anyone.Until:
+		why = fmt.Sprintf("whoever does it cannot be back before %s, which is too late", r.moment(end+home))
+	}
+	return fmt.Sprintf("task %q cannot be done by %s: %s", task.Name, list(crew), why)
+}
+
+func (r *run) moment(ticks int64) string { return r.problem.moment(r.model.time(ticks)) }
+
+// moment shows a time as a time of day, if the shift has a start and it is a whole minute.
+func (p *Problem) moment(t Time) string {
+	if p.ShiftStart == nil || (*p.ShiftStart+t)%Unit != 0 || t >= 24*60*Unit {
+		return t.String()
+	}
+	minutes := (*p.ShiftStart + t) / Unit
+	return fmt.Sprintf("%02d:%02d", int(minutes/60%24), int(minutes%60))
 }

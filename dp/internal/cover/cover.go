@@ -39,8 +39,9 @@ type Request struct {
 	// Open holds the cases that an earlier call left; nil for the whole question.
 	Open    []Case
 	Threads int
-	// Bytes caps the memory. Work, in estimated nanoseconds, caps the listing, and then the cases.
-	Bytes, Work int64
+	// Bytes caps the memory. In estimated nanoseconds, ListWork caps the listing
+	// of routes, and Work what follows.
+	Bytes, ListWork, Work int64
 }
 
 // A Verdict is one of: Refuted; a Schedule; cases still Open; or none, if the

@@ -108,7 +108,7 @@ func (t *tree) listRoutes() (pool [][]route, ok bool) {
 	q, slack := t.q, t.Table.Slack(t.q)
 	// One class may take a few times its share; all stop if one fails.
 	shares := int64(max(1, len(q.Classes)/3))
-	room, maxSteps := t.Bytes/2/routeBytes, t.Work/stepWork
+	room, maxSteps := t.Bytes/2/routeBytes, t.ListWork/stepWork
 	var failed atomic.Bool
 	var listed, steps atomic.Int64
 	var listers [model.Lanes]lister
@@ -162,7 +162,7 @@ func (t *tree) order(class int, tasks model.Set) []int {
 	for j := range tasks.Each {
 		need += t.Table.Prize[j]
 	}
-	l := lister{ctx: t.ctx, q: t.q, table: t.Table, maxSteps: t.Work / stepWork, maxSeen: 1 << 16}
+	l := lister{ctx: t.ctx, q: t.q, table: t.Table, maxSteps: t.ListWork / stepWork, maxSeen: 1 << 16}
 	found := false
 	l.emit = func(done model.Set, _ int64) bool {
 		found = done == tasks
