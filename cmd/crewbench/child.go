@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strconv"
 	"strings"
@@ -37,7 +38,12 @@ func newChildCommand() *cobra.Command {
 			if err := json.NewDecoder(cmd.InOrStdin()).Decode(&input); err != nil {
 				return err
 			}
+			// The process is set up as the command sets up its own.
+			if threads := options.Search.Threads; threads > 0 && threads < runtime.GOMAXPROCS(0) {
+				runtime.GOMAXPROCS(threads)
+			}
 			debug.SetMemoryLimit(store.HeapLimit(options.Memory))
+			debug.SetGCPercent(400)
 			return solve(cmd.Context(), input, options, cmd.OutOrStdout())
 		},
 	}

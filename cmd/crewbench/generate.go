@@ -10,7 +10,8 @@ import (
 	"example.com/crewplan/dp"
 )
 
-const windowsSuffix = "+windows"
+// windowsMark stands between a shift's name and the seed of its windows.
+const windowsMark = "+w"
 
 var trades = []string{"electrical", "hydraulic", "mechanical", "welding"}
 
@@ -106,9 +107,5 @@ func (t trial) withWindows(seed uint64) trial {
 	for o := range p.Operators {
 		p.Operators[o].From = dp.Time(30*random.IntN(3)) * dp.Unit
 	}
-	suffix := windowsSuffix
-	if seed != 1 { // saved runs are found by name
-		suffix = fmt.Sprintf("+%d%s", seed, suffix)
-	}
-	return trial{entry{Name: t.Name + suffix, Set: t.Set, Standing: t.Standing}, &p}
+	return trial{entry{Name: fmt.Sprint(t.Name, windowsMark, seed), Set: t.Set, Standing: t.Standing}, &p}
 }

@@ -77,7 +77,7 @@ func (s *selection) instances() ([]trial, error) {
 		if !wanted(t.entry) || s.maxTasks > 0 && len(t.problem.Tasks) > s.maxTasks {
 			continue
 		}
-		plainShift := t.Set == shiftSet && !strings.HasSuffix(t.Name, windowsSuffix)
+		plainShift := t.Set == shiftSet && !strings.Contains(t.Name, windowsMark)
 		if !plainShift || s.windows != "yes" {
 			chosen = append(chosen, t)
 		}

@@ -19,17 +19,16 @@ import (
 	"example.com/crewplan/dp"
 )
 
-//go:embed peers/*.py peers/requirements.txt
+//go:embed peers/shift.py peers/greedy.py peers/cpsat.py peers/didp.py peers/routing.py peers/requirements.txt
 var peerFiles embed.FS
 
 var cores = strconv.Itoa(runtime.NumCPU())
 
 // peers gives each peer's script and its arguments.
 var peers = map[string][]string{
-	"cpsat":            {"cpsat.py", "circuits", "8"},
-	"cpsat-circuits-2": {"cpsat.py", "circuits", "2"},
-	"cpsat-circuits-8": {"cpsat.py", "circuits", "8"},
-	"cpsat-multiple-2": {"cpsat.py", "multiple", "2"},
+	"cpsat":            {"cpsat.py", "circuits", cores},
+	"cpsat-multiple":   {"cpsat.py", "multiple", cores},
+	"cpsat-8":          {"cpsat.py", "circuits", "8"},
 	"cpsat-multiple-8": {"cpsat.py", "multiple", "8"},
 	"didp":             {"didp.py", cores},
 	inexactPeer:        {"routing.py"},

@@ -147,9 +147,9 @@ func (all *results) compare(t *table, solver string) {
 func (all *results) compareWindows(t *table, solver string) {
 	var ratios []float64
 	for _, e := range all.Instances {
-		name, _, _ := strings.Cut(e.Name, "+")
+		name, _, windows := strings.Cut(e.Name, windowsMark)
 		with, without := all.find(e.Name, solver), all.find(name, solver)
-		if strings.HasSuffix(e.Name, windowsSuffix) && with != nil && without != nil {
+		if windows && with != nil && without != nil {
 			ratios = append(ratios, all.effort(with)/all.effort(without))
 		}
 	}

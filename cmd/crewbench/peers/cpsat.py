@@ -6,6 +6,8 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
+
+from greedy import greedy
 from shift import Job, Operator, Shift
 
 Arcs = dict[tuple[int, int], IntVar]
@@ -25,6 +27,17 @@ class Formulation:
 
     def routes(self, solution: Solution) -> list[list[int]]:
         raise NotImplementedError
+
+    def hint(self, routes: list[list[int]]) -> None:
+        for does, route in zip(self.does, routes, strict=False):
+            for j, literal in does.items():
+                self.model.add_hint(literal, j in route)
+
+    def hint_arcs(self, arcs: Arcs, tours: list[list[int]]) -> None:
+        taken = {arc for tour in tours for arc in pairwise([0, *tour, 0])}
+        for (a, b), literal in arcs.items():
+            if a != b:
+                self.model.add_hint(literal, (a, b) in taken)
 
     def assign(self) -> None:
         shift, model = self.shift, self.model
@@ -86,11 +99,12 @@ class Circuits(Formulation):
         self.assign()
         tasks = range(len(shift.tasks))
         sites = [[j for j in tasks if shift.tasks[j].site == site] for site in {t.site for t in shift.tasks}]
-        self.stops = sites if shift.metric and not shift.windows else [[j] for j in tasks]
+        shared = len(sites) < len(tasks)
+        self.stops = sites if shared and shift.metric and not shift.windows else [[j] for j in tasks]
         self.arcs = [self.circuit(o, self.stops) for o in range(len(shift.operators))]
         if shift.windows:
             self.time_circuits()
-            if shift.metric and len(sites) < len(tasks):  # redundant, for its stronger relaxation
+            if shared and shift.metric:  # redundant, for its stronger relaxation
                 for o in range(len(shift.operators)):
                     self.circuit(o, sites)
 
@@ -122,6 +136,12 @@ class Circuits(Formulation):
         model.add_circuit([(a, b, literal) for (a, b), literal in arcs.items()])
         self.be_back(operator, LinearExpr.sum(length), [])
         return arcs
+
+    def hint(self, routes: list[list[int]]) -> None:
+        super().hint(routes)
+        nodes = {j: node for node, stop in enumerate(self.stops, 1) for j in stop}
+        for arcs, route in zip(self.arcs, routes, strict=True):
+            self.hint_arcs(arcs, [list(dict.fromkeys(nodes[j] for j in route))])
 
     def time_circuits(self) -> None:
         self.time_tasks()
@@ -180,6 +200,10 @@ class Multiple(Formulation):
             total.append(task.duration + out * self.arcs[0, j + 1] + home * self.arcs[j + 1, 0])
         model.add(LinearExpr.sum(total) <= len(shift.operators) * self.makespan)
 
+    def hint(self, routes: list[list[int]]) -> None:
+        super().hint(routes)
+        self.hint_arcs(self.arcs, [[j + 1 for j in route] for route in routes])
+
     def leave(self, operator: Operator, j: int, taken: IntVar) -> None:
         if self.shift.travel[operator.start][self.shift.tasks[j].site] is None:
             self.model.add(taken == 0)
@@ -237,7 +261,12 @@ class Reporter(Solution):
 
 def main() -> None:
     job = Job()
+    if first := greedy(job.shift):
+        job.found(first[0])
     formulation = {"circuits": Circuits, "multiple": Multiple}[sys.argv[1]](job.shift)
+    if first:
+        formulation.hint(first[0])
+        formulation.model.add(formulation.makespan <= first[1])
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = int(sys.argv[2])
     if solver.parameters.num_workers <= 2:
@@ -247,6 +276,8 @@ def main() -> None:
     status = solver.solve(formulation.model, Reporter(job, formulation))
     if status == cp_model.MODEL_INVALID:
         sys.exit(solver.solution_info())
+    if first and status == cp_model.INFEASIBLE:
+        sys.exit("the model excludes the first schedule")
     bound = solver.best_objective_bound if status != cp_model.INFEASIBLE else 0
     job.finish(proved=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), bound=math.floor(bound + 1e-6))
 

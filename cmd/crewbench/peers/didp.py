@@ -10,6 +10,8 @@ from functools import reduce
 from typing import Any
 
 import didppy as dp
+
+from greedy import greedy
 from shift import Job, Shift
 
 # didppy's expressions are a dozen classes that mix freely.
@@ -25,7 +27,7 @@ class Formulation:
         self.order = sorted(range(len(shift.operators)), key=self.flexibility)
         self.operators = [shift.operators[o] for o in self.order]
         self.unstarted = len(shift.travel)
-        self.task_type = model.add_object_type(number=len(shift.tasks))
+        self.task_type = model.add_object_type(number=len(shift.tasks) + 1)  # the last stands for home
         self.open = model.add_set_var(self.task_type, target=list(range(len(shift.tasks))))
         self.operator = model.add_element_var(model.add_object_type(number=len(self.order) + 1), target=0)
         self.site = model.add_element_var(model.add_object_type(number=self.unstarted + 1), target=self.unstarted)
@@ -59,7 +61,9 @@ class Formulation:
         for j, task in enumerate(shift.tasks):
             ways = []
             for operator, begins in zip(self.operators, self.begins, strict=False):
-                row = [never if w[task.site] is None or j not in operator.can else w[task.site] or 0 for w in shift.travel]
+                row = [
+                    never if w[task.site] is None or j not in operator.can else w[task.site] or 0 for w in shift.travel
+                ]
                 ways.append([*row, row[operator.start] + operator.leaves - begins])
             way = self.by_place(ways)
             end = (dp.max(self.clock + way, task.earliest) if task.earliest else self.clock + way) + task.duration
@@ -100,7 +104,7 @@ class Formulation:
         shift, count = self.shift, len(self.operators)
         tasks = range(len(shift.tasks))
         home = self.by_place([[row[o.end] for row in shift.shortest] + [0] for o in self.operators])
-        self.model.add_dual_bound((self.operator < count).if_then_else(dp.max(self.clock + home, shift.floor), 0))
+        self.model.add_dual_bound((self.operator < count).if_then_else(self.clock + home, 0))
         able = [frozenset(k for k, o in enumerate(self.operators) if j in o.can) for j in tasks]
         for crew in {*able, frozenset(range(count))} - {frozenset()}:
             self.add_load_bounds(crew, [j for j in tasks if able[j] <= crew], home)
@@ -122,9 +126,19 @@ class Formulation:
         member = self.table([int(k in crew) for k in range(count + 1)])[self.operator]
         left = self.table([max(sum(o >= k for o in crew), 1) for k in range(count + 1)])[self.operator]
         last_way = min(shift.shortest[t.site][o.end] for t in shift.tasks for o in self.operators)
-        load = reduce(lambda a, b: a + b, entries, self.table(work)[self.open] + later)
-        load += member * (self.clock + dp.min(home, last_way))
+        load = reduce(lambda a, b: a + b, entries, self.table([*work, 0])[self.open] + member * dp.min(home, last_way))
+        if len(crew) == count:
+            load = dp.max(load, self.tree_load())
+        load += later + member * self.clock
         self.model.add_dual_bound(load / left if self.wide else (load + left - 1) // left)
+
+    def tree_load(self) -> Expression:
+        """The ways out of the open tasks form a tree that spans them and home."""
+        shift = self.shift
+        homes = [min(shift.shortest[t.site][o.end] for o in self.operators) for t in shift.tasks]
+        ways = [[shift.shortest[a.site][b.site] for b in shift.tasks] + [homes[k]] for k, a in enumerate(shift.tasks)]
+        tree = self.table([*ways, [*homes, 0]]).minimum_spanning_tree(self.open.add(len(shift.tasks)))
+        return tree + self.table([t.duration for t in shift.tasks] + [0])[self.open]
 
     def routes(self, transitions: list[dp.Transition]) -> list[list[int]]:
         routes: list[list[int]] = [[] for _ in self.order]
@@ -139,20 +153,30 @@ class Formulation:
 
 def main() -> None:
     job = Job()
+    if first := greedy(job.shift):
+        job.found(first[0])
+        if first[1] == job.shift.floor:
+            job.finish(proved=True, bound=first[1])
+            return
     formulation = Formulation(job.shift)
     solver = dp.CABS(
         formulation.model,
         f_operator=dp.FOperator.Max,
+        primal_bound=first[1] if first else None,
         time_limit=job.seconds_left(),
         threads=int(sys.argv[1]),
         quiet=True,
     )
-    ended = False
+    # As a dual bound, the floor would level the values that guide the beam.
+    floor, ended = job.shift.floor, False
     while not ended:
         solution, ended = solver.search_next()
-        if solution.cost is not None:
+        if solution.transitions:
             job.found(formulation.routes(solution.transitions))
-    job.finish(proved=solution.is_optimal or solution.is_infeasible, bound=math.floor(solution.best_bound or 0))
+            if solution.cost == floor:
+                break
+    proved = solution.is_optimal or solution.is_infeasible or solution.cost == floor
+    job.finish(proved=proved, bound=max(math.floor(solution.best_bound or 0), floor))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """OR-Tools routing: a cost on the span of time, and guided local search. It proves nothing."""
 
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
 from shift import Job, Shift
 
 SPAN_COST = 100  # against 1 for total time, as in the library's own guide
