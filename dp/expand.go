@@ -34,7 +34,9 @@ func (r *run) expand(ctx context.Context, openTasks int, write func(parents, suc
 		r.chunks = make([]chunk, chunksInFlight)
 	}
 	free, work, ordered := make(chan *chunk, chunksInFlight), make(chan *chunk, chunksInFlight), make(chan *chunk, chunksInFlight)
-	for at := range r.chunks {
+	// With a large crew even one parent's successors are far more than chunkBytes.
+	oneParent := r.model.N * r.space.Fanout() * (64 + r.model.N + len(r.model.Operators))
+	for at := range min(chunksInFlight, max(1, chunksInFlight*chunkBytes/oneParent)) {
 		r.chunks[at].expanded = make(chan struct{}, 1)
 		free <- &r.chunks[at]
 	}

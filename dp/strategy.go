@@ -42,6 +42,9 @@ func (r *run) wantsHeuristic() bool {
 	if n > model.MaxExact {
 		return search.Round == 0 || search.Work < 6*proof && !search.Stalled(r.model.Model)
 	}
+	if r.NoBounds {
+		proof /= 16 // such a pass is dear however good the schedule is
+	}
 	const early = int64(20 * time.Second)
 	return search.Round == 0 || search.Work < n*n*n*n*15+min(proof, early)/2+proof/16
 }
