@@ -73,7 +73,7 @@ func DecodeRecord(s *dp.State, record []byte, signatureSize int, salt Salt) erro
 	}
 	rest := record[signatureSize+1 : end : end]
 	var clock, size uint64
-	ok := true
+	var ok bool
 	if len(rest) > 0 && rest[0] <= math.MaxInt8 {
 		clock, rest = uint64(rest[0]), rest[1:]
 	} else if clock, rest, ok = cutNumber(rest, msgpcode.Uint8, msgpcode.Uint64); !ok {

@@ -76,7 +76,7 @@ func walk(decoder *msgpack.Decoder, reader *bytes.Reader, depth int) error {
 	if err != nil {
 		return err
 	}
-	length, perElement := 0, 0
+	var length, perElement int
 	switch {
 	case depth == 0 || msgpcode.IsExt(code):
 		return errors.New("unexpected value")

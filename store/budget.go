@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
 	"example.com/crewplan/store/internal/system"
 )
@@ -23,6 +24,9 @@ const (
 	leastWorkspace = 21 * mebibyte
 	// largestBatch is where a larger one stops being faster.
 	largestBatch = 32 * mebibyte
+	// In the paper's method, that many successors of a state fit the least
+	// workspace, and each further one takes up to successorBytes.
+	batchedSuccessors, successorBytes = 12_800, 2 << 10
 )
 
 // A budget splits the memory that is left once the problem is in place.
@@ -49,7 +53,8 @@ func memoryOrDefault(memory int64) int64 {
 	return defaultMemory
 }
 
-func newBudget(p *dp.Problem, encodedBytes int64, options Options) (budget, error) {
+func newBudget(definition codec.Definition, encodedBytes int64, options Options) (budget, error) {
+	p := definition.Problem
 	sites, tasks := int64(len(p.Sites)), int64(len(p.Tasks))
 	matrices := 8 * tasks * tasks
 	if tasks > 128 {
@@ -57,6 +62,10 @@ func newBudget(p *dp.Problem, encodedBytes int64, options Options) (budget, erro
 	}
 	// The encoded problem is there twice while it is compared with a stored one.
 	fixed := outsideHeap + solverBytes + 8*sites*sites + max(matrices, 2*encodedBytes)
+	if definition.Method == dp.Paper {
+		// One state's successors go into one batch, however many they are.
+		fixed += max(0, tasks*int64(len(p.Operators))-batchedSuccessors) * successorBytes
+	}
 	least := max(fixed+leastTables+leastWorkspace, smallMemory)
 	memory := memoryOrDefault(options.Memory)
 	if memory < least {

@@ -64,7 +64,7 @@ func checkOurs(dir string) error {
 	wasLocked := err == nil && lock.Size() == 0
 	for _, entry := range entries {
 		name := entry.Name()
-		if !(wasLocked && isRunFile(name) || strings.HasPrefix(name, ".") || name == "lost+found") {
+		if harmless := wasLocked && isRunFile(name) || strings.HasPrefix(name, ".") || name == "lost+found"; !harmless {
 			return fmt.Errorf("%w: %s is not a run directory and holds other files, such as %q", dp.ErrInvalid, dir, name)
 		}
 	}

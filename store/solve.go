@@ -102,7 +102,7 @@ func withDefinition(search dp.Options, d codec.Definition) dp.Options {
 }
 
 func solve(ctx context.Context, definition codec.Definition, encoded []byte, options Options) (dp.Result, error) {
-	budget, err := newBudget(definition.Problem, int64(len(encoded)), options)
+	budget, err := newBudget(definition, int64(len(encoded)), options)
 	if err != nil {
 		return dp.Result{}, err
 	}

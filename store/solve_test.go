@@ -89,7 +89,7 @@ func TestDiskLimitHoldsAndTheRunGoesOn(t *testing.T) {
 
 func TestTooLittleMemoryIsRefusedWithASizeThatDoes(t *testing.T) {
 	for _, p := range []*dp.Problem{shift(128, 4), shift(600, 4)} {
-		_, encoded, err := define(p, dp.Options{})
+		definition, encoded, err := define(p, dp.Options{})
 		must(t, err)
 		_, err = Solve(t.Context(), p, Options{Dir: t.TempDir(), Memory: 10 * mebibyte})
 		var size int64
@@ -97,7 +97,7 @@ func TestTooLittleMemoryIsRefusedWithASizeThatDoes(t *testing.T) {
 		if _, scanErr := fmt.Sscanf(advice, "%dMiB would do", &size); scanErr != nil || !errors.Is(err, dp.ErrInvalid) {
 			t.Fatalf("got %v", err)
 		}
-		if _, err := newBudget(p, int64(len(encoded)), Options{Memory: size * mebibyte}); err != nil || (size == 64) != (len(p.Tasks) == 128) {
+		if _, err := newBudget(definition, int64(len(encoded)), Options{Memory: size * mebibyte}); err != nil || (size == 64) != (len(p.Tasks) == 128) {
 			t.Errorf("%d tasks in %d MiB: %v", len(p.Tasks), size, err)
 		}
 	}
