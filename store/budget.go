@@ -70,7 +70,7 @@ func newBudget(definition codec.Definition, encodedBytes int64, options Options)
 	memory := memoryOrDefault(options.Memory)
 	if memory < least {
 		return budget{}, fmt.Errorf("%w: a memory budget of %s is too small for this instance; %dMiB would do",
-			dp.ErrInvalid, mebibytes(memory), (least+mebibyte-1)/mebibyte)
+			dp.ErrInvalid, describeSize(memory), (least+mebibyte-1)/mebibyte)
 	}
 	if options.Disk != 0 && options.Disk < encodedBytes {
 		return budget{}, fmt.Errorf("%w: a disk budget of %d bytes cannot hold even the instance, of %d",
@@ -82,7 +82,12 @@ func newBudget(definition codec.Definition, encodedBytes int64, options Options)
 	return budget{tables, cmp.Or(options.batchBytes, batch)}, nil
 }
 
-func mebibytes(n int64) string { return fmt.Sprintf("%.4gMiB", float64(n)/mebibyte) }
+func describeSize(n int64) string {
+	if n < mebibyte {
+		return fmt.Sprint(n, " bytes")
+	}
+	return fmt.Sprint(n/mebibyte, "MiB")
+}
 
 // room is how much the layers may grow in a commit of the given size. If the
 // filesystem and not Options.Disk is what bounds it, scarce says so.
@@ -95,7 +100,7 @@ func (s *store) room(commitBytes int) (room int64, scarce error) {
 	}
 	if free, total, ok := system.Space(s.dir.path); ok {
 		if usable := free - min(total/20, 256*mebibyte); usable < room {
-			return usable - margin, fmt.Errorf("%w: the filesystem of %s is nearly full, with %s free", dp.ErrDiskLimit, s.dir.path, mebibytes(free))
+			return usable - margin, fmt.Errorf("%w: the filesystem of %s has only %s free", dp.ErrDiskLimit, s.dir.path, describeSize(free))
 		}
 	}
 	return room - margin, nil

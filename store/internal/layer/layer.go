@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 
 	"example.com/crewplan/codec"
@@ -251,8 +252,8 @@ func LastCommit(path string) (codec.Commit, error) {
 
 // blame names the file in an error.
 func (l *Layer) blame(err error) error {
-	if err == nil {
-		return nil
+	if _, named := errors.AsType[*fs.PathError](err); err == nil || named {
+		return err
 	}
 	return fmt.Errorf("%s: %w", l.Path, err)
 }
