@@ -18,8 +18,9 @@ import (
 // A number is a time that JSON shows in the problem's own unit, digit for digit.
 type number dp.Time
 
-func (n number) String() string               { return dp.Time(n).String() }
-func (n number) MarshalJSON() ([]byte, error) { return []byte(n.String()), nil }
+func (n number) String() string { return dp.Time(n).String() }
+
+func (n number) MarshalJSON() ([]byte, error) { return json.Marshal(json.Number(n.String())) }
 
 func (n *number) UnmarshalJSON(text []byte) error {
 	t, err := dp.ParseTime(string(text))

@@ -72,7 +72,7 @@ func (l *lane) begin() {
 	start, heat := l.work, hot
 	if l.best != nil && (l.m.N > restartTasks || l.random.below(2) == 0) {
 		l.load(l.best)
-		heat *= l.random.between(0.3, 1)
+		heat *= l.random.atLeast(0.3)
 	} else if !l.construct() {
 		return
 	}
@@ -80,14 +80,19 @@ func (l *lane) begin() {
 	way, duration := l.means()
 	// Packing tasks of some length wants short ways everywhere. Where all is
 	// travel, a high weight would trade the longest route for the others.
-	weight := (0.15 + 0.6*duration/(way+duration+1e-9)) * l.random.between(0.2, 1)
-	if l.random.below(5) == 0 {
+	weight := (0.15 + 0.6*duration/(way+duration+1e-9)) * l.random.atLeast(0.2)
+	switch l.random.below(12) {
+	case 0, 1:
 		weight /= 6
+	case 2: // to gain a little, several operators may have to go a very long way
+		if l.m.N <= manyTasks {
+			weight, heat = weight/1000, heat*l.random.atLeast(0.003)
+		}
 	}
 	scale := max((weight+0.7/float64(len(l.routes)))*way+0.07*duration, 0.01) // of a small change's cost
 	l.Anneal = Anneal{
 		Done: l.work - start, Length: l.length(start),
-		Heat: heat * scale, Cooling: cold / heat,
+		Heat: heat * scale, Cooling: min(cold/heat, 0.5),
 		Weight: weight, Penalty: 1, Squeeze: (0.02 + 0.2*l.imbalance()) * l.random.share(),
 	}
 }
@@ -98,7 +103,7 @@ func (l *lane) length(start int64) int64 {
 	s, n := l.round.search, float64(l.m.N)
 	round := roundLength(l.m, s.Round)
 	longest := min(float64(max(round, s.Work/2)), 2000*n*n*n)
-	length := int64(longest*l.random.between(min(max(0.05, n/500), 1), 1)) + 1
+	length := int64(longest*l.random.atLeast(min(max(0.05, n/500), 1))) + 1
 	if length <= round { // better end with the round, when the caller looks
 		length = max(min(length, round-start), length/4+1)
 	}

@@ -185,5 +185,5 @@ func (r *random) below(n int) int { return int(r.next() >> 32 * uint64(n) >> 32)
 // share draws from the interval (0, 1].
 func (r *random) share() float64 { return float64(r.next()>>11+1) / (1 << 53) }
 
-// between draws from low to high, evenly on a logarithmic scale.
-func (r *random) between(low, high float64) float64 { return low * math.Pow(high/low, r.share()) }
+// atLeast draws from low to 1, evenly on a logarithmic scale.
+func (r *random) atLeast(low float64) float64 { return math.Pow(low, 1-r.share()) }
