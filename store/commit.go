@@ -27,7 +27,9 @@ func (s *store) Commit(c dp.Checkpoint) error {
 		}
 		if !running(c) && !s.options.KeepLayers {
 			// What a pass proved must not be lost for layers that nothing needs.
-			err = s.commit(c)
+			if err = s.drop(len(s.layers)); err == nil {
+				err = s.commit(c)
+			}
 		}
 	}
 	return s.tell(err)
@@ -36,8 +38,11 @@ func (s *store) Commit(c dp.Checkpoint) error {
 // retreat follows a write that found no room: it publishes the last commit that
 // took effect, which deletes any file begun since.
 func (s *store) retreat() error {
-	if err := s.drop(len(s.layers)); err != nil {
-		return err
+	// Only the files are let go, since a scan may still be reading a batch.
+	for _, l := range s.layers {
+		if err := l.CloseFile(); err != nil {
+			return err
+		}
 	}
 	commit, err := s.lastCommit()
 	if err == nil {

@@ -23,6 +23,7 @@ var (
 
 // Fails the first write, sync, rename or delete, then the second, and so on.
 func TestEveryFailedStepLeavesARunThatResumes(t *testing.T) {
+	skipIfShort(t)
 	injected := errors.New("injected fault")
 	for _, s := range []scenario{unbounded, paper, manyPasses} {
 		want, failed := s.undisturbed(t), map[string]int{}

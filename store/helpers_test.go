@@ -26,6 +26,13 @@ func must(t fataler, err error) {
 	}
 }
 
+// skipIfShort spares the race detector the tests that repeat whole runs.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("repeats whole runs")
+	}
+}
+
 // shift is a seeded instance with a site for each task and asymmetric travel.
 func shift(tasks, operators int) *dp.Problem {
 	random := rand.New(rand.NewPCG(uint64(tasks), uint64(operators)))

@@ -68,6 +68,7 @@ func solver(scenario int, dir string) (cmd *exec.Cmd, stdout, stderr *bytes.Buff
 }
 
 func TestKilledRunsEndAsUndisturbedOnes(t *testing.T) {
+	skipIfShort(t)
 	random, phases := rand.New(rand.NewPCG(1, 1)), map[string]int{}
 	for index, s := range longScenarios {
 		cmd, _, _ := solver(index, t.TempDir())

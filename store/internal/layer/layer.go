@@ -154,7 +154,7 @@ func (l *Layer) Write(commit []byte, limits Limits) (err error) {
 		l.batch.reset()
 	}
 	if l.finished {
-		return l.closeFile()
+		return l.CloseFile()
 	}
 	return nil
 }
@@ -166,10 +166,11 @@ func (l *Layer) Close() (*Batch, error) {
 		batch.reset()
 	}
 	l.batch, l.inMemory = nil, false
-	return batch, l.closeFile()
+	return batch, l.CloseFile()
 }
 
-func (l *Layer) closeFile() error {
+// CloseFile ends the writing of the layer. It may overlap Scan as Write may.
+func (l *Layer) CloseFile() error {
 	if l.file == nil {
 		return nil
 	}
