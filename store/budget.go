@@ -22,8 +22,8 @@ const (
 	leastTables = 14 * mebibyte
 	// leastWorkspace holds the smallest batch, and the garbage that writing it makes.
 	leastWorkspace = 21 * mebibyte
-	// largestBatch is where a larger one stops being faster.
-	largestBatch = 32 * mebibyte
+	// largestBatch is about what the workers can make ready during one commit.
+	largestBatch = 16 * mebibyte
 	// In the paper's method, that many successors of a state fit the least
 	// workspace, and each further one takes up to successorBytes.
 	batchedSuccessors, successorBytes = 12_800, 2 << 10
