@@ -204,6 +204,10 @@ func (r *run) tryCover(ctx context.Context, q *model.Question, work int64) error
 		return r.met(verdict.Schedule)
 	case verdict.Open == nil:
 		a.Stage = layerStage
+		if l := &r.plan.Ladder; !l.Pared && !r.NoHeuristic && q.N == r.model.N && a.Quote.Load < 0.97 {
+			r.end(Abandoned)
+			l.Core, l.Uncut, l.Cut, l.Pared, l.CoreFor, l.CoreUntil = a.Tasks, q.N, 2, true, a.Threshold, r.plan.Work+int64(10*time.Second)
+		}
 	}
 	return nil
 }

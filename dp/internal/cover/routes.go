@@ -22,7 +22,7 @@ type route struct {
 const (
 	routeBytes = 24
 	// stepWork is the nanoseconds that a lister takes for a step, roughly.
-	stepWork = 250
+	stepWork = 400
 )
 
 // A lister walks one class's routes depth first.
@@ -105,10 +105,19 @@ func (l *lister) dominated(tasks model.Set, last int, clock int64) bool {
 // can collect only the slack more than all the prizes, so no route of a schedule
 // falls further than that short of its class's best. It fails if they are too many.
 func (t *tree) listRoutes() (pool [][]route, ok bool) {
-	q, slack := t.q, t.Table.Slack(t.q)
+	slack := t.Table.Slack(t.q)
+	// Half the slack has far fewer routes, and shows cheaply when there is no hope.
+	if _, ok := t.listWithin(slack/2, t.ListWork/24); !ok {
+		return nil, false
+	}
+	return t.listWithin(slack, t.ListWork)
+}
+
+func (t *tree) listWithin(slack, work int64) (pool [][]route, ok bool) {
+	q := t.q
 	// One class may take a few times its share; all stop if one fails.
 	shares := int64(max(1, len(q.Classes)/3))
-	room, maxSteps := t.Bytes/2/routeBytes, t.ListWork/stepWork
+	room, maxSteps := t.Bytes/2/routeBytes, work/stepWork
 	var failed atomic.Bool
 	var listed, steps atomic.Int64
 	var listers [model.Lanes]lister
@@ -122,7 +131,7 @@ func (t *tree) listRoutes() (pool [][]route, ok bool) {
 		l.ctx, l.q, l.table, l.maxSteps, l.maxSeen = t.ctx, q, t.Table, maxSteps/shares, int(min(t.Bytes/8/routeBytes, 1<<20))
 		l.emit = func(tasks model.Set, surplus int64) bool {
 			if len(routes) == cap(routes) {
-				if routes = distinct(routes); len(routes) > limit*3/4 {
+				if routes = distinct(routes); len(routes) > limit/2 {
 					return false
 				}
 				if size := min(2*len(routes)+1024, limit); size > cap(routes) {

@@ -3,7 +3,6 @@ package prices
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"example.com/crewplan/dp/internal/model"
@@ -89,6 +88,8 @@ type generator struct {
 	center []float64
 	load   float64
 	quote  Quote
+	// paid says that the last pricing found a route that improves the program.
+	paid bool
 }
 
 func newGenerator(q *model.Question, r Request) *generator {
@@ -152,64 +153,69 @@ func (g *generator) work() int64 {
 	return work
 }
 
-var Smooth = 0.8
-var Cols = 6
-var Tol = 0.05
+var Smooth = 0.5
+var Cols = 12
+var Tol = 0.2
 var Trace func(string, ...any)
 
 // run closes the gap between the program's load, which falls as routes are
 // added, and the center's, which rises. Pricing between the center and the duals
-// damps their swings. It is greedy until the gap looks closed.
+// damps their swings. When the gap looks closed, more effort checks the center.
 func (g *generator) run(ctx context.Context) error {
-	g.load = 0
-	if err := g.try(ctx, g.center, true); err != nil {
-		return err
-	}
 	point := make([]float64, g.q.N)
-	for weight := Smooth; ; {
+	for e, weight, check := greedy, Smooth, true; ; {
 		ceiling := g.lp.Solve()
 		g.lp.Trim(24 * len(g.lp.Rows))
-		closed := func(load float64) bool {
-			return ceiling-load <= Tol*math.Abs(1-ceiling)+2e-5
-		}
 		spent := g.work() > g.Work
-		if closed(g.load) || g.load > 1+1e-5 || weight < 0 || spent {
-			g.load = 0
-			before := len(g.lp.Columns)
-			if err := g.try(ctx, g.center, false); err != nil {
-				return err
-			}
-			if Trace != nil {
-				Trace("  exact: ceiling %.5f load %.5f cols %d pivots %d work %d", ceiling, g.load, len(g.lp.Columns), g.lp.Work/1e6, g.work()/1e6)
-			}
-			if settled := g.quote.Refuted || closed(g.quote.Load) || weight < 0 && len(g.lp.Columns) == before; settled || spent {
-				g.quote.Unsettled = !settled
-				return nil
-			}
-			weight = Smooth
-			ceiling = g.lp.Solve()
+		g.paid = false
+		if spent {
+			e, check = exact, true
 		}
 		for j := range point {
 			point[j] = weight*g.center[j] + (1-weight)*max(0, g.lp.Dual[j])
 		}
-		before := len(g.lp.Columns)
-		if err := g.try(ctx, point, true); err != nil {
+		if check {
+			g.load = 0
+			copy(point, g.center)
+		}
+		if err := g.try(ctx, point, e); err != nil {
 			return err
 		}
+		if Trace != nil {
+			Trace("  effort %d check %v: ceiling %.5f load %.5f cols %d labels %d work %d", e, check, ceiling, g.load, len(g.lp.Columns), g.lanes[0].count, g.work()/1e6)
+		}
+		// Where no refutation is in sight, prizes that leave little slack will do.
+		tolerance := Tol * (ceiling - 1)
+		if ceiling < 1 {
+			tolerance = max(Tol*(1-ceiling), ceiling-1+Abs)
+		}
+		load, added := max(g.load, g.quote.Load), g.paid
+		closed := load > 1+1e-5 || ceiling-load <= tolerance+2e-5 || weight == 0 && !added
+		if e == greedy && ceiling-load < Abs {
+			closed = true
+		}
 		switch {
-		case len(g.lp.Columns) > before:
-			weight = Smooth
-		case weight > 0:
-			weight = max(0, weight-0.3)
+		case e == exact && (g.quote.Refuted || closed || spent):
+			g.quote.Unsettled = !g.quote.Refuted && !closed
+			return nil
+		case closed:
+			e, check = e+1, true
+		case added:
+			e, weight, check = min(e, Stay), Smooth, false
+		case check:
+			check = false
 		default:
-			weight = -1
+			weight = max(0, weight-0.3)
 		}
 	}
 }
 
+var Stay = wide
+var Abs = 0.003
+
 // try finds each class's best routes under the given prizes, adds those that
 // improve the program, and keeps the prizes if they are the best so far.
-func (g *generator) try(ctx context.Context, point []float64, greedy bool) error {
+func (g *generator) try(ctx context.Context, point []float64, e effort) error {
 	q := g.q
 	prize, scale := make([]int32, q.N), maxPrize/max(slices.Max(point), 1e-12)
 	var total int64
@@ -219,12 +225,12 @@ func (g *generator) try(ctx context.Context, point []float64, greedy bool) error
 		}
 		total += int64(prize[j])
 	}
-	table, routes, err := g.price(ctx, Prizes{prize, g.quote.Neighbours, g.quote.Grain}, greedy)
+	table, routes, err := g.price(ctx, Prizes{prize, g.quote.Neighbours, g.quote.Grain}, e)
 	if err != nil {
 		return err
 	}
 	most := table.Most
-	if greedy { // the routes in hand may be better than those it found
+	if e != exact { // the routes in hand may be better than those it found
 		for _, c := range g.lp.Columns[1:] {
 			var sum int64
 			for _, j := range c.Rows[:len(c.Rows)-1] {
@@ -238,8 +244,11 @@ func (g *generator) try(ctx context.Context, point []float64, greedy bool) error
 	for c, class := range q.Classes {
 		crew += most[c] * int64(len(class.Members))
 		for _, route := range routes[c] {
-			if added := (simplex.Column{Rows: append(route, uint16(q.N+c))}); g.lp.ReducedCost(&added) < -10*simplex.Epsilon {
-				g.lp.Columns = append(g.lp.Columns, added)
+			// Routes that were dear to find are kept even if they do not pay yet.
+			column := simplex.Column{Rows: append(route, uint16(q.N+c))}
+			pays := g.lp.ReducedCost(&column) < -10*simplex.Epsilon
+			if g.paid = g.paid || pays; pays || e != greedy {
+				g.lp.Columns = append(g.lp.Columns, column)
 			}
 		}
 	}
@@ -250,7 +259,7 @@ func (g *generator) try(ctx context.Context, point []float64, greedy bool) error
 			g.center[j] = float64(p) / float64(max(crew, 1))
 		}
 	}
-	if refuted := table.Slack(q) < 0; !greedy && (load > g.quote.Load || refuted) {
+	if refuted := table.Slack(q) < 0; e == exact && (load > g.quote.Load || refuted) {
 		g.quote.Prize, g.quote.Load, g.quote.Refuted, g.table = prize, load, refuted, table
 	}
 	return nil

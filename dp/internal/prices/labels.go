@@ -28,6 +28,18 @@ const labelBytes = 40
 // errTooMany means that the labels outgrew their memory.
 var errTooMany = errors.New("too many labels")
 
+// Only an exact effort bounds anything. The others drop labels that look poor,
+// to find good routes sooner.
+type effort int
+
+const (
+	greedy effort = iota
+	wide
+	exact
+)
+
+var Wide, Eps = 4, 32
+
 // A labeller finds the tails of one class that collect the most, longest last.
 type labeller struct {
 	q *model.Question
@@ -37,11 +49,12 @@ type labeller struct {
 	// the safe way to tell fewer times apart.
 	grain int64
 
-	class *model.Class
-	prize []int32
-	total int32
-	// greedy ignores memory in dominance: quick, but no bound.
-	greedy     bool
+	class  *model.Class
+	prize  []int32
+	total  int32
+	effort effort
+	// margin is how far below a kept label another may fall and still compete on memory.
+	margin     int32
 	neighbours [model.MaxExact]model.Set
 	work       int64
 
@@ -51,8 +64,8 @@ type labeller struct {
 	rivals [model.MaxExact][]rival
 	floor  [model.MaxExact]int32
 	// long and short split the arcs into each task by the length of an epoch.
-	long, short [model.MaxExact][]arc
-	queue       []label
+	long, short  [model.MaxExact][]arc
+	queue, heads []label
 }
 
 type rival struct {
@@ -70,8 +83,8 @@ type arc struct {
 // run fills labels. Time runs backwards in epochs. Extending every label along
 // every arc at once would queue mostly losers, so a long arc is followed only in
 // the epoch where it lands, when its rivals are known.
-func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, greedy bool) error {
-	l.class, l.prize, l.grain, l.greedy = class, p.Prize, p.Grain, greedy
+func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, e effort) error {
+	l.class, l.prize, l.grain, l.effort = class, p.Prize, p.Grain, e
 	epoch := l.prepare(p.Neighbours)
 	for j := range class.Can.Each {
 		l.propose(label{latest: class.Limit - class.Home[j], task: -1}, 0, j, 0)
@@ -106,6 +119,10 @@ func (l *labeller) prepare(neighbours int) (epoch int64) {
 		if l.total += prize[j]; prize[j] > 0 {
 			prized = prized.With(j)
 		}
+	}
+	mean := l.total / int32(max(prized.Len(), 1))
+	if l.margin = mean / int32(Wide); l.effort == greedy {
+		l.margin = -mean / int32(Eps)
 	}
 	for j := range q.N {
 		l.labels[j], l.rivals[j], l.long[j], l.short[j], l.floor[j] = l.labels[j][:0], l.rivals[j][:0], l.long[j][:0], l.short[j][:0], -1
@@ -197,10 +214,13 @@ func (l *labeller) beaten(j int, prize int32, memory model.Set) bool {
 func (l *labeller) keep(kept label) {
 	j := int(kept.task)
 	l.labels[j] = append(l.labels[j], kept)
-	if l.greedy || kept.memory.Within(model.One(j)) {
+	if kept.memory.Within(model.One(j)) {
 		l.floor[j] = kept.prize
 	}
-	if !l.greedy {
+	if l.effort != exact {
+		l.floor[j] = max(l.floor[j], kept.prize-l.margin)
+	}
+	if l.effort != greedy {
 		rivals, at := l.rivals[j], 0
 		for at < len(rivals) && rivals[at].prize > kept.prize {
 			at++
@@ -214,23 +234,27 @@ func (l *labeller) keep(kept label) {
 	}
 }
 
-// best returns, for each task that can open a route, the best label to do so, best first.
-func (l *labeller) best() (heads []label) {
-	for j := range l.class.Can.Each {
-		end, head := l.q.Finish(j, l.class.From+l.class.Out[j]), label{}
-		for _, candidate := range l.labels[j] {
-			if candidate.latest < end {
-				break
-			}
-			if candidate.prize > head.prize {
-				head = candidate
-			}
-		}
-		if head.prize > 0 {
-			heads = append(heads, head)
+// best returns the labels that open a route and collect most, best first.
+func (l *labeller) best(count int) []label {
+	heads, floor := l.heads[:0], int32(0)
+	trim := func() {
+		slices.SortFunc(heads, func(a, b label) int { return int(b.prize - a.prize) })
+		if len(heads) > count {
+			heads, floor = heads[:count], heads[count].prize
 		}
 	}
-	slices.SortStableFunc(heads, func(a, b label) int { return int(b.prize - a.prize) })
+	for j := range l.class.Can.Each {
+		end := l.q.Finish(j, l.class.From+l.class.Out[j])
+		for _, head := range slices.Backward(l.labels[j]) {
+			if head.prize > floor && head.latest >= end {
+				if heads = append(heads, head); len(heads) > 2*count {
+					trim()
+				}
+			}
+		}
+	}
+	trim()
+	l.heads = heads
 	return heads
 }
 

@@ -12,6 +12,7 @@ import (
 	"context"
 	"errors"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"example.com/crewplan/dp/internal/model"
@@ -38,32 +39,36 @@ type Table struct {
 	shift       int
 }
 
-// tails are one task's labels, latest first.
+// tails are one task's labels, latest first, indexed by slots of time.
 type tails struct {
 	entries []entry
-	// ends[t] counts the entries whose latest>>shift is at least t.
-	ends [slots]int32
-	// best[t] is the best prize among those.
+	// rivals holds, for each slot, the entries of later slots that no other of
+	// those beats, best prize first.
+	rivals []int32
+	// Slot s has entries[first[s+1].entry:first[s].entry], and its rivals likewise.
+	first [slots + 1]struct{ entry, rival int32 }
+	// best is the best prize in each slot or a later one.
 	best [slots]int32
 }
 
 const (
 	slots      = 64
-	entryBytes = 32
+	tailsBytes = 13 * slots
+	// entryBytes allows for an entry's places among the rivals.
+	entryBytes = 48
 )
 
 type entry struct {
 	memory model.Set
 	latest int64
-	// best is the best prize up to this entry.
-	prize, best int32
+	prize  int32
 }
 
 // NewTable tabulates prizes in at most that many bytes, at a coarser time and
 // with fewer neighbours if it must. It returns nil if they do not fit even so.
 func NewTable(ctx context.Context, q *model.Question, p Prizes, threads int, bytes int64) (*Table, error) {
 	for pricer := newPricer(q, threads, bytes); ; {
-		t, _, err := pricer.price(ctx, p, false)
+		t, _, err := pricer.price(ctx, p, exact)
 		if !errors.Is(err, errTooMany) {
 			return t, err
 		}
@@ -116,9 +121,9 @@ func newPricer(q *model.Question, threads int, bytes int64) *pricer {
 	return p
 }
 
-// price returns each class's best routes, and their table. A greedy table has
-// no tails and its Most may be too low: it bounds nothing.
-func (p *pricer) price(ctx context.Context, prizes Prizes, greedy bool) (*Table, [][][]uint16, error) {
+// price returns each class's best routes, and their table. Unless exact, the table
+// has no tails and its Most may be too low.
+func (p *pricer) price(ctx context.Context, prizes Prizes, e effort) (*Table, [][][]uint16, error) {
 	q, classes := p.q, len(p.q.Classes)
 	t := &Table{Most: make([]int64, classes), tails: make([][]tails, classes), shift: bits.Len64(uint64(q.Threshold / slots))}
 	for _, prize := range prizes.Prize {
@@ -128,17 +133,16 @@ func (p *pricer) price(ctx context.Context, prizes Prizes, greedy bool) (*Table,
 	var used atomic.Int64
 	q.EachClass(p.threads, func(lane, c int) {
 		l := &p.lanes[lane]
-		if errs[c] = l.run(ctx, &q.Classes[c], prizes, greedy); errs[c] != nil {
+		if errs[c] = l.run(ctx, &q.Classes[c], prizes, e); errs[c] != nil {
 			return
 		}
-		heads := l.best()
-		for _, head := range heads[:min(len(heads), Cols+24/classes)] {
+		for _, head := range l.best((1 + 4*int(min(e, wide))) * (Cols + 4*Cols/classes)) {
 			t.Most[c], routes[c] = max(t.Most[c], int64(head.prize)), append(routes[c], l.route(head))
 		}
-		if greedy {
+		if e != exact {
 			return
 		}
-		if used.Add(int64(q.N)*8*slots+int64(l.count)*entryBytes) > p.bytes {
+		if used.Add(int64(q.N)*tailsBytes+int64(l.count)*entryBytes) > p.bytes {
 			errs[c] = errTooMany
 			return
 		}
@@ -154,29 +158,46 @@ func (p *pricer) price(ctx context.Context, prizes Prizes, greedy bool) (*Table,
 }
 
 func (t *tails) fill(labels []label, shift int) {
-	t.entries = make([]entry, len(labels))
-	best, slot := int32(-1), slots-1
-	for at, l := range labels {
-		for ; int64(slot) > l.latest>>shift; slot-- {
-			t.ends[slot], t.best[slot] = int32(at), best
+	t.entries = make([]entry, 0, len(labels))
+	var rivals []int32
+	for slot := slots - 1; slot >= 0; slot-- {
+		t.rivals = append(t.rivals, rivals...)
+		for ; len(labels) > 0 && labels[0].latest>>shift == int64(slot); labels = labels[1:] {
+			l, at := &labels[0], 0
+			for at < len(rivals) && t.entries[rivals[at]].prize > l.prize {
+				at++
+			}
+			worse := slices.DeleteFunc(rivals[at:], func(r int32) bool { return l.memory.Within(t.entries[r].memory) })
+			rivals = slices.Insert(rivals[:at+len(worse)], at, int32(len(t.entries)))
+			t.entries = append(t.entries, entry{l.memory, l.latest, l.prize})
 		}
-		best = max(best, l.prize)
-		t.entries[at] = entry{l.memory, l.latest, l.prize, best}
-	}
-	for ; slot >= 0; slot-- {
-		t.ends[slot], t.best[slot] = int32(len(labels)), best
+		t.first[slot].entry, t.first[slot].rival, t.best[slot] = int32(len(t.entries)), int32(len(t.rivals)), -1
+		if len(rivals) > 0 {
+			t.best[slot] = t.entries[rivals[0]].prize
+		}
 	}
 }
 
 // Collects reports that an operator of the class who ends task j at clock, no
 // later than the threshold, may collect need from j on without repeating a done task.
 func (t *Table) Collects(class, j int, clock int64, done model.Set, need int64) bool {
-	tails, slot := &t.tails[class][j], clock>>t.shift
-	if int64(tails.best[slot]) < need {
-		return false
+	tails := &t.tails[class][j]
+	return int64(tails.best[clock>>t.shift]) >= need && tails.collect(clock>>t.shift, clock, done, need)
+}
+
+func (t *tails) collect(slot, clock int64, done model.Set, need int64) bool {
+	from, to := t.first[slot+1], t.first[slot]
+	for _, at := range t.rivals[from.rival:to.rival] {
+		e := &t.entries[at]
+		if int64(e.prize) < need {
+			break
+		}
+		if !e.memory.Meets(done) {
+			return true
+		}
 	}
-	for at := tails.ends[slot] - 1; at >= 0 && int64(tails.entries[at].best) >= need; at-- {
-		if e := &tails.entries[at]; int64(e.prize) >= need && e.latest >= clock && !e.memory.Meets(done) {
+	for at := from.entry; at < to.entry && t.entries[at].latest >= clock; at++ {
+		if e := &t.entries[at]; int64(e.prize) >= need && !e.memory.Meets(done) {
 			return true
 		}
 	}
