@@ -27,6 +27,8 @@ type attempt struct {
 	Penalties *forest.Penalties
 	Quote     prices.Quote
 	Quotes    int
+	// Gap is 1 less the load at which routes were last too many to list; 0 if never.
+	Gap float64
 	// Open holds the cases that the cover stage has left.
 	Open []cover.Case
 	// Expanded counts the finished layer's states up to Checkpoint.After.
@@ -148,12 +150,24 @@ func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) erro
 		from = r.plan.Quote
 	}
 	from.Routes = slices.Concat(from.Routes, a.project(r.plan.Search.Best))
-	quote, table, err := prices.Generate(ctx, q, prices.Request{From: from, Threads: r.Threads, Bytes: r.TableBytes, Work: work})
+	request := prices.Request{From: from, Threads: r.Threads, Bytes: r.TableBytes, Work: work}
+	// Routes are usually few enough to list once the slack is a tenth of one.
+	if request.Goal = 1 - 0.1/float64(len(q.Operators)); a.Gap > 0 {
+		request.Goal = 1 - a.Gap/4
+	}
+	r.table = nil
+	quote, table, err := prices.Generate(ctx, q, request)
 	if err != nil {
 		return err
 	}
 	r.plan.Work += quote.Work
-	a.Quote, a.Quotes, a.Priced, r.table = quote, a.Quotes+1, r.plan.Work, table
+	if a.Quote.Prize != nil && quote.Load <= a.Quote.Load && !quote.Refuted { // no gain: search with what there is
+		a.Stage = coverStage
+		return nil
+	}
+	if a.Quote, a.Quotes, r.table = quote, a.Quotes+1, table; a.Gap == 0 {
+		a.Priced = r.plan.Work
+	}
 	if whole {
 		r.plan.Quote = quote
 	}
@@ -204,9 +218,9 @@ func (r *run) tryCover(ctx context.Context, q *model.Question, work int64) error
 		return r.met(verdict.Schedule)
 	case verdict.Open == nil:
 		a.Stage = layerStage
-		if l := &r.plan.Ladder; !l.Pared && !r.NoHeuristic && q.N == r.model.N && a.Quote.Load < 0.97 {
-			r.end(Abandoned)
-			l.Core, l.Uncut, l.Cut, l.Pared, l.CoreFor, l.CoreUntil = a.Tasks, q.N, 2, true, a.Threshold, r.plan.Work+int64(10*time.Second)
+		// Too many routes: go back for tighter prizes, as long as the last were tighter.
+		if gap := 1 - a.Quote.Load; verdict.Schedule == nil && table != nil && len(q.Operators) > 1 && (a.Gap == 0 || gap < 0.9*a.Gap) {
+			a.Stage, a.Gap, a.Quotes = priceStage, gap, 0
 		}
 	}
 	return nil

@@ -30,54 +30,21 @@ func (r *run) coreIsPromising(l *ladder) bool {
 	return core != nil && r.isCore(l.Core)
 }
 
-func (r *run) isCore(tasks []int) bool {
-	return 4*len(tasks) <= 3*r.model.N || r.plan.Ladder.Pared && len(tasks) < r.model.N
-}
-
-// pare shrinks the core from above, easiest tasks first: a run of them goes if
-// the heuristic cannot meet the threshold without them either.
-func (r *run) pare(ctx context.Context) error {
-	l := r.plan.Ladder
-	from := max(0, l.Uncut-l.Cut)
-	rest := slices.Concat(l.Core[:from], l.Core[l.Uncut:])
-	routes, work, err := r.meet(ctx, &attempt{Threshold: l.Threshold, Tasks: rest}, 10)
-	switch {
-	case err != nil:
-		return err
-	case routes == nil:
-		l.Core, l.Uncut, l.Cut = rest, from, min(2*l.Cut, 4)
-	case l.Cut > 1:
-		l.Cut /= 2
-	default:
-		l.Uncut--
-	}
-	r.plan.Work += work
-	if l.Uncut == 0 && len(l.Core) == r.model.N {
-		l.CoreUntil = r.plan.Work
-	}
-	r.plan.Ladder = l
-	return nil
-}
+func (r *run) isCore(tasks []int) bool { return 4*len(tasks) <= 3*r.model.N }
 
 // tryCore makes an attempt on the core, unless the heuristic can meet the threshold.
 func (r *run) tryCore(ctx context.Context) error {
 	l := &r.plan.Ladder
-	if l.Uncut > 0 {
-		return r.pare(ctx)
-	}
 	tasks := slices.DeleteFunc(r.hardestFirst(), func(j int) bool { return !slices.Contains(l.Core, j) })
 	a := &attempt{Threshold: l.Threshold, Tasks: tasks, Stranded: true, Until: l.CoreUntil}
 	var routes [][]int
 	if !r.NoHeuristic {
 		var work int64
 		var err error
-		if routes, work, err = r.meet(ctx, a, 1); err != nil {
+		if routes, work, err = r.meet(ctx, a); err != nil {
 			return err
 		}
 		r.plan.Work += work
-	}
-	if Trace != nil {
-		Trace("core %d at %d met %v work %d", len(tasks), l.Threshold, routes != nil, r.plan.Work/1e6)
 	}
 	if routes == nil {
 		r.plan.Attempt = a
@@ -87,11 +54,11 @@ func (r *run) tryCore(ctx context.Context) error {
 }
 
 // meet gives the heuristic a moment to answer an attempt's question.
-func (r *run) meet(ctx context.Context, a *attempt, effort int64) (routes [][]int, work int64, err error) {
+func (r *run) meet(ctx context.Context, a *attempt) (routes [][]int, work int64, err error) {
 	m, n := r.model.Restrict(a.Tasks), int64(len(a.Tasks))
 	search := heuristic.Search{Seed: r.Seed, Best: a.project(r.plan.Search.Best)}
 	for search.Best == nil || m.Makespan(search.Best) > a.Threshold {
-		if search.Round > 0 && search.Work > n*n*n*300*effort {
+		if search.Round > 0 && search.Work > n*n*n*300 {
 			return nil, search.Work, nil
 		}
 		if err := search.Step(ctx, m, a.Threshold, r.Threads, nil); err != nil {

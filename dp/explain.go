@@ -109,7 +109,7 @@ func (r *run) shrink(ctx context.Context, tasks []int) []int {
 // impossible reports that bounds prove, within that much work, that the tasks have no schedule.
 func (r *run) impossible(ctx context.Context, tasks []int, work int64) bool {
 	a := &attempt{Threshold: r.model.horizon, Tasks: tasks}
-	routes, spent, err := r.meet(ctx, a, 1)
+	routes, spent, err := r.meet(ctx, a)
 	if r.plan.Work += spent; routes != nil || err != nil {
 		return false
 	}

@@ -25,10 +25,6 @@ type ladder struct {
 	// They were chosen for thresholds up to CoreFor.
 	Core               []int
 	CoreUntil, CoreFor int64
-	// Pared says that the core was cut down from all the tasks. While that goes
-	// on, the first Uncut of them are still to be tried, Cut at a time.
-	Pared      bool
-	Uncut, Cut int
 }
 
 // choose steps on a rung between lower and top. A ladder that is not hopeful

@@ -138,7 +138,7 @@ func (r *run) begin(ctx context.Context) error {
 		a.Stage, a.Stranded = forestStage, true
 		// The lowest open threshold has nothing to fall back on but a core.
 		if a.Threshold > lower || l.CoreUntil > 0 && r.plan.Work < int64(time.Minute) {
-			a.Until = r.plan.Work + r.plan.Work/2 + 30*l.Cost + int64(3*time.Second)
+			a.Until = r.plan.Work + r.plan.Work/2 + 30*l.Cost + int64(10*time.Second)
 		}
 	}
 	r.plan.Attempt = a

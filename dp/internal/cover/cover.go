@@ -132,8 +132,7 @@ func (t *tree) visit(parent *node, c Case, added []Rule) {
 	}
 	n := &node{parent.lp.Clone(), parent.rules, slices.Clone(parent.pool)}
 	for _, rule := range added {
-		t.impose(n.lp, rule)
-		n.rules = append(slices.Clip(n.rules), rule)
+		t.add(n, rule)
 	}
 	load, refuted := t.strengthen(n, NodeRounds)
 	if refuted {
@@ -167,11 +166,11 @@ func (t *tree) assemble(n *node) [][]int {
 	classes := map[model.Set][]int{}
 	var sets []model.Set
 	var done model.Set
-	for _, s := range t.shares(n) {
-		if !s.tasks.Meets(done) {
-			sets, done = append(sets, s.tasks), done.Or(s.tasks)
+	for _, s := range prices.Shares(t.q, n.lp) {
+		if !s.Tasks.Meets(done) {
+			sets, done = append(sets, s.Tasks), done.Or(s.Tasks)
 		}
-		classes[s.tasks] = append(classes[s.tasks], s.class)
+		classes[s.Tasks] = append(classes[s.Tasks], s.Class)
 	}
 	type seat struct {
 		tasks model.Set

@@ -155,13 +155,9 @@ func (t *tree) admit(n *node, paid []int32, most int) (added int) {
 	return added
 }
 
-// routeOf reads a column; the load's has no tasks.
-func (t *tree) routeOf(c *simplex.Column) (tasks model.Set, class int) {
-	at := 0
-	for ; int(c.Rows[at]) < t.q.N; at++ {
-		tasks = tasks.With(int(c.Rows[at]))
-	}
-	return tasks, int(c.Rows[at]) - t.q.N
+func (t *tree) add(n *node, r Rule) {
+	t.impose(n.lp, r)
+	n.rules = append(slices.Clip(n.rules), r)
 }
 
 // impose adds a rule's row to a program.
@@ -170,9 +166,11 @@ func (t *tree) impose(lp *simplex.Program, r Rule) {
 	if r.AtLeast {
 		row = simplex.Row{Target: float64(r.Routes) - 1e-5, Under: prices.Dear}
 	}
-	lp.AddRow(row, func(c *simplex.Column) bool {
-		tasks, _ := t.routeOf(c)
-		return r.counts(tasks)
+	lp.AddRow(row, func(c *simplex.Column) int {
+		if route, _ := prices.RouteOf(t.q, c); r.counts(prices.SetOf(route)) {
+			return 1
+		}
+		return 0
 	})
 	t.work += int64(len(lp.Columns)) * 80
 }

@@ -77,7 +77,7 @@ func (l *lister) extend(done, next model.Set, clock int64, ways []int64, need in
 		if end > c.Latest[j] || !l.table.Collects(l.class, j, end, done, need) {
 			continue
 		}
-		tasks, left := done.With(j), need-l.table.Prize[j]
+		tasks, left := done.With(j), need-l.table.Gain(done, j)
 		if l.dominated(tasks, j, end) {
 			continue
 		}
@@ -167,17 +167,13 @@ func distinct(routes []route) []route {
 
 // order returns an order in which the class can do exactly these tasks, or nil.
 func (t *tree) order(class int, tasks model.Set) []int {
-	var need int64
-	for j := range tasks.Each {
-		need += t.Table.Prize[j]
-	}
 	l := lister{ctx: t.ctx, q: t.q, table: t.Table, maxSteps: t.ListWork / stepWork, maxSeen: 1 << 16}
 	found := false
 	l.emit = func(done model.Set, _ int64) bool {
 		found = done == tasks
 		return !found
 	}
-	if l.list(class, tasks, need); !found {
+	if l.list(class, tasks, t.Table.Owed(tasks)); !found {
 		return nil
 	}
 	slices.Reverse(l.stoppedAt)

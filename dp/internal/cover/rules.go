@@ -6,50 +6,10 @@ import (
 	"slices"
 
 	"example.com/crewplan/dp/internal/model"
+	"example.com/crewplan/dp/internal/prices"
 )
 
 // Which rules to add is guesswork from the program's fractions. Any choice is sound.
-
-// A share is the part that the program takes of a route.
-type share struct {
-	tasks model.Set
-	class int
-	part  float64
-}
-
-func (t *tree) shares(n *node) (shares []share) {
-	for c, part := range n.lp.Basis {
-		if tasks, class := t.routeOf(c); part > 1e-3 && !tasks.Empty() {
-			shares = append(shares, share{tasks, class, part})
-		}
-	}
-	return shares
-}
-
-func count(shares []share, r Rule) (routes float64) {
-	for _, s := range shares {
-		if r.counts(s.tasks) {
-			routes += s.part
-		}
-	}
-	return routes
-}
-
-// together returns how much of a route each pair of tasks shares.
-func (t *tree) together(shares []share) [][]float64 {
-	pairs := make([][]float64, t.q.N)
-	for i := range pairs {
-		pairs[i] = make([]float64, t.q.N)
-	}
-	for _, s := range shares {
-		for i := range s.tasks.Each {
-			for j := range s.tasks.Each {
-				pairs[i][j] += s.part
-			}
-		}
-	}
-	return pairs
-}
 
 type ranked struct {
 	Rule
@@ -62,49 +22,29 @@ func bestFirst(rules []ranked) []ranked {
 }
 
 // addTriples swaps the idle rules of three tasks for those most broken, and
-// reports whether there were any.
+// reports whether there were any. It leaves room for splits.
 func (t *tree) addTriples(n *node) bool {
-	shares := t.shares(n)
-	pairs := t.together(shares)
-	var broken []ranked
-	for i := range t.q.N {
-		for j := range i {
-			for k := range j {
-				if pairs[i][j]+pairs[i][k]+pairs[j][k] > 1.05 {
-					r := Rule{Tasks: model.One(i).With(j).With(k), Hits: 2, Routes: 1}
-					if routes := count(shares, r); routes > 1.05 {
-						broken = append(broken, ranked{r, routes})
-					}
-					t.work += 200
-				}
-			}
-		}
-	}
+	shares := prices.Shares(t.q, n.lp)
 	var rules []Rule
 	for _, row := range n.lp.DropSlackRows(func(row int) bool { return row >= t.firstRule && n.rules[row-t.firstRule].Hits == 2 })[t.firstRule:] {
 		rules = append(rules, n.rules[row-t.firstRule])
 	}
-	// A task joins at most two, to spread them. Room is left for splits.
-	var once, twice model.Set
-	n.rules = rules
-	for _, b := range bestFirst(broken) {
-		if len(n.rules) < min(len(rules)+CutsPer, maxRules-48) && !b.Tasks.Meets(twice) {
-			once, twice = once.Or(b.Tasks), twice.Or(once.And(b.Tasks))
-			t.impose(n.lp, b.Rule)
-			n.rules = append(n.rules, b.Rule)
-		}
+	broken := prices.BrokenTriples(t.q.N, shares, min(CutsPer, maxRules-48-len(rules)))
+	n.rules, t.work = rules, t.work+int64(t.q.N*t.q.N*t.q.N)*2
+	for _, tasks := range broken {
+		t.add(n, Rule{Tasks: tasks, Hits: 2, Routes: 1})
 	}
-	return len(n.rules) > len(rules)
+	return len(broken) > 0
 }
 
 // split returns two rules of which every schedule obeys one, the likelier first.
 // It tries groups and pairs of tasks that a fraction of a route touches, and
 // takes the one that raises the load most both ways. There is none if the routes are whole.
 func (t *tree) split(n *node, load float64) (best [2]Rule, ok bool) {
-	shares := t.shares(n)
+	shares := prices.Shares(t.q, n.lp)
 	rank := func(into []ranked, tasks model.Set) []ranked {
 		r := Rule{Tasks: tasks, Hits: 1}
-		routes, part := math.Modf(count(shares, r))
+		routes, part := math.Modf(prices.Holding(shares, tasks, 1))
 		if r.Routes = int(routes); part > 0.02 && part < 0.98 {
 			// The first tasks are the hardest.
 			into = append(into, ranked{r, min(part, 1-part) * (2 - float64(tasks.First())/float64(t.q.N))})
@@ -118,7 +58,7 @@ func (t *tree) split(n *node, load float64) (best [2]Rule, ok bool) {
 	for _, tasks := range t.groups {
 		wide = rank(wide, tasks)
 	}
-	for i, row := range t.together(shares) {
+	for i, row := range prices.Together(t.q.N, shares) {
 		for j, part := range row[:i] {
 			if part > 0 {
 				pairs = rank(pairs, model.One(i).With(j))

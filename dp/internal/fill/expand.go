@@ -23,8 +23,9 @@ type expander struct {
 
 	done, open model.Set
 	// ready holds the open tasks whose earlier twins are done.
-	ready     model.Set
-	openPrize int64
+	ready model.Set
+	// owed is what the open tasks must yield in prizes.
+	owed int64
 
 	// Both by owing, then by last task: the best offers to the current seat,
 	// and the best clocks of the current class.
@@ -94,14 +95,14 @@ func (e *expander) expand(group []layer.State, out *layer.Batch) {
 func (e *expander) enter(signature []byte, out *layer.Batch) {
 	e.out, e.done = out, e.Space.done(signature)
 	e.open = model.All(e.q.N).Minus(e.done)
-	e.ready, e.openPrize = e.open, 0
+	e.ready = e.open
 	for j := range e.open.Each {
 		if e.q.Twins[j].Meets(e.open) {
 			e.ready = e.ready.Minus(model.One(j))
 		}
-		if e.bounds.Prices != nil {
-			e.openPrize += e.bounds.Prices.Prize[j]
-		}
+	}
+	if e.bounds.Prices != nil {
+		e.owed = e.bounds.Prices.Owed(e.open)
 	}
 }
 
@@ -156,7 +157,7 @@ func (e *expander) judge(at, j int, clock int64, owed model.Set) (rule layer.Rul
 		return layer.Late, true
 	case rest.Empty():
 		return layer.Late, clock+seat.Home[j] > seat.Limit
-	case e.bounds.Prices != nil && !e.bounds.Prices.Collects(seat.class, j, clock, e.done, e.openPrize-seat.laterPrize):
+	case e.bounds.Prices != nil && !e.bounds.Prices.Collects(seat.class, j, clock, e.done, e.owed-seat.laterPrize):
 		return layer.Prices, true
 	case e.bounds.Stranded && e.strands(seat, j, clock, rest.Minus(seat.later).Or(owed)):
 		return layer.Stranded, true

@@ -12,8 +12,8 @@ import (
 // A Quote is what column generation found for one question.
 type Quote struct {
 	Prizes
-	// Load is the prizes' total over what the crew can collect: the share of
-	// the crew that is needed. It guides; Refuted decides.
+	// Load is what is owed over what the crew can collect: the share of the
+	// crew that is needed. It guides; Refuted decides.
 	Load    float64
 	Refuted bool
 	// Unsettled says that more work would find better prizes.
@@ -27,7 +27,9 @@ type Quote struct {
 // A Request says how to generate.
 type Request struct {
 	// From gives first guesses, for any threshold of the same model; its parts may be empty.
-	From    Quote
+	From Quote
+	// Goal is the load up to which triples are added; 0 for none.
+	Goal    float64
 	Threads int
 	// Bytes caps the labels' memory and Work the effort.
 	Bytes, Work int64
@@ -35,25 +37,23 @@ type Request struct {
 
 // Generate solves "cover every task with routes that meet the threshold, using
 // the least share of each class" by column generation. The duals are the
-// prizes. The quote has none if the labels do not fit in memory.
+// prizes. There are none, and no table, if the labels do not fit in memory.
 func Generate(ctx context.Context, q *model.Question, r Request) (Quote, *Table, error) {
 	g := newGenerator(q, r)
 	err := g.run(ctx)
-	for errors.Is(err, errTooMany) && g.quote.coarsen(q) {
-		g.quote.Prize, g.quote.Load, g.table = nil, 0, nil // not those of the coarser labels
+	for errors.Is(err, errTooMany) && g.table == nil && g.quote.coarsen(q) {
 		err = g.run(ctx)
 	}
 	if errors.Is(err, errTooMany) {
 		err = nil
 	}
 	for c := range g.lp.Basis {
-		if rows := c.Rows; c.Values == nil {
-			route := make([]int, len(rows)-1)
-			for at := range route {
-				route[at] = int(rows[at])
-			}
-			g.quote.Routes = append(g.quote.Routes, route)
+		var tasks []int
+		route, _ := RouteOf(q, c)
+		for _, j := range route {
+			tasks = append(tasks, int(j))
 		}
+		g.quote.Routes = append(g.quote.Routes, tasks)
 	}
 	g.quote.Work = g.work()
 	return g.quote, g.table, err
@@ -64,7 +64,7 @@ const Dear = 2
 
 // NewProgram has a row for each task (do it, or do it again at the price given)
 // and for each class (routes ≤ load × members), and minimises the load, its
-// first column. A route's column lists its tasks, then its class's row.
+// first column. A route's column lists its tasks, its class's row, then any others.
 func NewProgram(q *model.Question, again float64) *simplex.Program {
 	lp, load := &simplex.Program{}, simplex.Column{Cost: 1}
 	for range q.N {
@@ -74,41 +74,48 @@ func NewProgram(q *model.Question, again float64) *simplex.Program {
 		lp.AddRow(simplex.Row{Over: Dear}, nil)
 		load.Rows, load.Values = append(load.Rows, uint16(q.N+c)), append(load.Values, -float64(len(class.Members)))
 	}
-	lp.Columns = append(lp.Columns, load)
+	if len(q.Classes) > 0 {
+		lp.Columns = append(lp.Columns, load)
+	}
 	return lp
 }
 
 type generator struct {
 	Request
-	lp *simplex.Program
 	*pricer
-	table *Table // of the quote
-	// center holds the best prizes so far, scaled so that the crew collects 1,
-	// and load their total: an estimate until they are priced exactly.
+	// The program's last rows are the triples'.
+	lp      *simplex.Program
+	triples []Triple
+	// center holds the best prizes so far, then the tolls, scaled so that the crew
+	// collects 1. load is what they owe: an estimate until they are priced exactly.
 	center []float64
 	load   float64
-	quote  Quote
 	// paid says that the last pricing found a route that improves the program.
 	paid bool
+	// The best that were priced exactly.
+	quote Quote
+	table *Table
 }
 
+var Neighbours = 8
+
 func newGenerator(q *model.Question, r Request) *generator {
-	g := &generator{Request: r, pricer: newPricer(q, r.Threads, r.Bytes), center: make([]float64, q.N)}
+	g := &generator{Request: r, pricer: newPricer(q, r.Threads, r.Bytes), lp: NewProgram(q, 0)}
 	g.quote.Neighbours, g.quote.Grain = Neighbours, r.From.Grain
 	if r.From.Neighbours > 0 {
 		g.quote.Neighbours = r.From.Neighbours
 	}
-	g.lp = NewProgram(q, 0)
+	for j := range q.N {
+		g.center = append(g.center, g.guess(j))
+	}
+	for _, t := range r.From.Triples {
+		g.impose(t)
+	}
 	for _, route := range r.From.Routes {
 		g.seed(route)
 	}
-	for j := range g.center {
-		g.center[j] = g.guess(j)
-	}
 	return g
 }
-
-var Neighbours = 8
 
 // guess is a first prize: the time that task j takes, with a share of its travel.
 func (g *generator) guess(j int) float64 {
@@ -132,17 +139,27 @@ func (g *generator) guess(j int) float64 {
 func (g *generator) seed(route []int) {
 	q := g.q
 	for c, class := range q.Classes {
-		var rows []uint16
+		var kept []uint16
 		clock, ways := class.From, class.Out
 		for _, j := range route {
 			if end := q.Finish(j, clock+ways[j]); class.Can.Has(j) && end+class.Home[j] <= class.Limit {
-				rows, clock, ways = append(rows, uint16(j)), end, q.Travel[j]
+				kept, clock, ways = append(kept, uint16(j)), end, q.Travel[j]
 			}
 		}
-		if len(rows) > 0 && len(rows) >= len(route)-2 {
-			g.lp.Columns = append(g.lp.Columns, simplex.Column{Rows: append(rows, uint16(q.N+c))})
+		if len(kept) > 0 && len(kept) >= len(route)-2 {
+			g.lp.Columns = append(g.lp.Columns, g.column(c, kept))
 		}
 	}
+}
+
+func (g *generator) column(class int, route []uint16) simplex.Column {
+	rows := append(route, uint16(g.q.N+class))
+	for at := range g.triples {
+		for range g.triples[at].charges(route) {
+			rows = append(rows, uint16(g.q.N+len(g.q.Classes)+at))
+		}
+	}
+	return simplex.Column{Rows: rows}
 }
 
 func (g *generator) work() int64 {
@@ -156,111 +173,136 @@ func (g *generator) work() int64 {
 var Smooth = 0.5
 var Cols = 12
 var Tol = 0.2
+var Abs = 0.003
 var Trace func(string, ...any)
 
-// run closes the gap between the program's load, which falls as routes are
-// added, and the center's, which rises. Pricing between the center and the duals
-// damps their swings. When the gap looks closed, more effort checks the center.
+// run closes the gap between the program's load, the ceiling, which falls as
+// routes are added, and the center's, which rises. Pricing between the center and
+// the duals damps their swings. When the gap looks closed, either triples lift
+// the ceiling or more effort checks the center.
 func (g *generator) run(ctx context.Context) error {
-	point := make([]float64, g.q.N)
-	for e, weight, check := greedy, Smooth, true; ; {
+	for e, weight, rounds := greedy, 1.0, 0; ; {
 		ceiling := g.lp.Solve()
 		g.lp.Trim(24 * len(g.lp.Rows))
 		spent := g.work() > g.Work
-		g.paid = false
 		if spent {
-			e, check = exact, true
+			e, weight = exact, 1
 		}
-		for j := range point {
-			point[j] = weight*g.center[j] + (1-weight)*max(0, g.lp.Dual[j])
-		}
-		if check {
-			g.load = 0
-			copy(point, g.center)
-		}
-		if err := g.try(ctx, point, e); err != nil {
+		if err := g.try(ctx, weight, e); err != nil {
 			return err
 		}
 		if Trace != nil {
-			Trace("  effort %d check %v: ceiling %.5f load %.5f cols %d labels %d work %d", e, check, ceiling, g.load, len(g.lp.Columns), g.lanes[0].count, g.work()/1e6)
+			Trace("  effort %d weight %v: ceiling %.5f load %.5f triples %d labels %d work %d", e, weight, ceiling, g.load, len(g.triples), g.lanes[0].count, g.work()/1e6)
 		}
-		// Where no refutation is in sight, prizes that leave little slack will do.
-		tolerance := Tol * (ceiling - 1)
-		if ceiling < 1 {
-			tolerance = max(Tol*(1-ceiling), ceiling-1+Abs)
-		}
-		load, added := max(g.load, g.quote.Load), g.paid
-		closed := load > 1+1e-5 || ceiling-load <= tolerance+2e-5 || weight == 0 && !added
-		if e == greedy && ceiling-load < Abs {
-			closed = true
-		}
+		closed := g.closed(ceiling, e) || weight == 0 && !g.paid
 		switch {
-		case e == exact && (g.quote.Refuted || closed || spent):
+		case g.quote.Refuted || spent:
 			g.quote.Unsettled = !g.quote.Refuted && !closed
 			return nil
+		case closed && e == exact:
+			return nil
+		case closed && e == wide && ceiling < g.Goal && rounds < 30 && g.lp.Solve() < g.Goal && g.addTriples():
+			e, weight, rounds = greedy, Smooth, rounds+1
 		case closed:
-			e, check = e+1, true
-		case added:
-			e, weight, check = min(e, Stay), Smooth, false
-		case check:
-			check = false
+			e, weight = e+1, 1
+		case g.paid:
+			e, weight = min(e, wide), Smooth
+		case weight == 1:
+			weight = Smooth
 		default:
-			weight = max(0, weight-0.3)
+			weight = 0
 		}
 	}
 }
 
-var Stay = wide
-var Abs = 0.003
-
-// try finds each class's best routes under the given prizes, adds those that
-// improve the program, and keeps the prizes if they are the best so far.
-func (g *generator) try(ctx context.Context, point []float64, e effort) error {
-	q := g.q
-	prize, scale := make([]int32, q.N), maxPrize/max(slices.Max(point), 1e-12)
-	var total int64
-	for j, p := range point {
-		if p*scale >= 64 { // less is noise, and would take a neighbour's place
-			prize[j] = int32(min(p*scale, maxPrize))
-		}
-		total += int64(prize[j])
+// closed reports that better prizes are not worth the search.
+func (g *generator) closed(ceiling float64, e effort) bool {
+	tolerance := Tol * (ceiling - 1)
+	if ceiling < 1 { // no refutation is in sight, and a little slack does no harm
+		tolerance = max(Tol*(1-ceiling), ceiling-1+Abs)
 	}
-	table, routes, err := g.price(ctx, Prizes{prize, g.quote.Neighbours, g.quote.Grain}, e)
+	if e == greedy {
+		tolerance = max(tolerance, Abs)
+	}
+	load := max(g.load, g.quote.Load)
+	return load > 1+1e-5 || ceiling-load <= tolerance+2e-5
+}
+
+// between rounds the point that has that weight on the center and the rest on the duals.
+func (g *generator) between(weight float64) Prizes {
+	point := make([]float64, len(g.center))
+	for at, center := range g.center {
+		dual := g.lp.Dual[at]
+		if at >= g.q.N {
+			dual = -g.lp.Dual[at+len(g.q.Classes)]
+		}
+		point[at] = weight*center + (1-weight)*max(0, dual)
+	}
+	rounded, scale := make([]int32, len(point)), maxPrize/max(slices.Max(point), 1e-12)
+	for at, value := range point {
+		if value*scale >= 64 { // less is noise, and would take a neighbour's place
+			rounded[at] = int32(min(value*scale, maxPrize))
+		}
+	}
+	p := Prizes{rounded[:g.q.N], slices.Clone(g.triples), g.quote.Neighbours, g.quote.Grain}
+	for at := range p.Triples {
+		p.Triples[at].Toll = rounded[g.q.N+at]
+	}
+	return p
+}
+
+// try finds each class's best routes at a point, adds them to the program, and
+// keeps the point if it is the best so far. A weight of 1 values the center anew.
+func (g *generator) try(ctx context.Context, weight float64, e effort) error {
+	q, p := g.q, g.between(weight)
+	table, routes, err := g.price(ctx, p, e)
 	if err != nil {
 		return err
 	}
-	most := table.Most
-	if e != exact { // the routes in hand may be better than those it found
-		for _, c := range g.lp.Columns[1:] {
-			var sum int64
-			for _, j := range c.Rows[:len(c.Rows)-1] {
-				sum += int64(prize[j])
-			}
-			class := int(c.Rows[len(c.Rows)-1]) - q.N
-			most[class] = max(most[class], sum)
-		}
+	if e != exact {
+		g.raiseMost(table)
 	}
-	var crew int64
-	for c, class := range q.Classes {
-		crew += most[c] * int64(len(class.Members))
-		for _, route := range routes[c] {
+	g.paid = false
+	for class, routes := range routes {
+		for _, route := range routes {
 			// Routes that were dear to find are kept even if they do not pay yet.
-			column := simplex.Column{Rows: append(route, uint16(q.N+c))}
+			column := g.column(class, route)
 			pays := g.lp.ReducedCost(&column) < -10*simplex.Epsilon
 			if g.paid = g.paid || pays; pays || e != greedy {
 				g.lp.Columns = append(g.lp.Columns, column)
 			}
 		}
 	}
-	load := float64(total) / float64(max(crew, 1))
-	if load > g.load {
+	owed, slack := table.Owed(model.All(q.N)), table.Slack(q)
+	crew := float64(max(owed+slack, 1))
+	load := float64(owed) / crew
+	if load > g.load || weight == 1 {
 		g.load = load
-		for j, p := range prize {
-			g.center[j] = float64(p) / float64(max(crew, 1))
+		for j, prize := range p.Prize {
+			g.center[j] = float64(prize) / crew
+		}
+		for at, t := range p.Triples {
+			g.center[q.N+at] = float64(t.Toll) / crew
 		}
 	}
-	if refuted := table.Slack(q) < 0; e == exact && (load > g.quote.Load || refuted) {
-		g.quote.Prize, g.quote.Load, g.quote.Refuted, g.table = prize, load, refuted, table
+	if e == exact && (g.table == nil || load > g.quote.Load || slack < 0) {
+		g.quote.Prizes, g.quote.Load, g.quote.Refuted, g.table = p, load, slack < 0, table
 	}
 	return nil
+}
+
+// raiseMost lets the routes in hand improve on a search that was not exact.
+func (g *generator) raiseMost(t *Table) {
+	worth := slices.Concat(t.Prize, make([]int64, len(g.q.Classes)))
+	for _, triple := range t.triples {
+		worth = append(worth, -int64(triple.Toll))
+	}
+	for at := range g.lp.Columns {
+		var sum int64
+		for _, row := range g.lp.Columns[at].Rows {
+			sum += worth[row]
+		}
+		_, class := RouteOf(g.q, &g.lp.Columns[at])
+		t.Most[class] = max(t.Most[class], sum)
+	}
 }

@@ -15,6 +15,8 @@ import (
 // Every true tail is such a tail, so the best label bounds them all.
 type label struct {
 	memory model.Set
+	// armed holds the triples whose toll one more of their tasks would trigger.
+	armed uint64
 	// latest is when the label's task must end. prize includes that task's.
 	latest int64
 	prize  int32
@@ -23,7 +25,7 @@ type label struct {
 	task, next int8
 }
 
-const labelBytes = 40
+const labelBytes = 48
 
 // errTooMany means that the labels outgrew their memory.
 var errTooMany = errors.New("too many labels")
@@ -49,9 +51,10 @@ type labeller struct {
 	// the safe way to tell fewer times apart.
 	grain int64
 
-	class  *model.Class
-	prize  []int32
-	total  int32
+	class *model.Class
+	prize []int32
+	total int32
+	*tolls
 	effort effort
 	// margin is how far below a kept label another may fall and still compete on memory.
 	margin     int32
@@ -70,6 +73,7 @@ type labeller struct {
 
 type rival struct {
 	memory model.Set
+	armed  uint64
 	prize  int32
 }
 
@@ -83,18 +87,19 @@ type arc struct {
 // run fills labels. Time runs backwards in epochs. Extending every label along
 // every arc at once would queue mostly losers, so a long arc is followed only in
 // the epoch where it lands, when its rivals are known.
-func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, e effort) error {
+func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, tolls *tolls, e effort) error {
+	l.tolls = tolls
 	l.class, l.prize, l.grain, l.effort = class, p.Prize, p.Grain, e
 	epoch := l.prepare(p.Neighbours)
 	for j := range class.Can.Each {
-		l.propose(label{latest: class.Limit - class.Home[j], task: -1}, 0, j, 0)
+		l.propose(&label{latest: class.Limit - class.Home[j], task: -1}, 0, j, 0)
 	}
 	for until := class.Limit; until >= class.From; until -= epoch {
 		for j := range class.Can.Each {
 			l.follow(j, until-epoch)
 		}
 		for len(l.queue) > 0 && l.queue[0].latest > until-epoch {
-			if next := l.pop(); !l.beaten(int(next.task), next.prize, next.memory) {
+			if next := l.pop(); !l.beaten(&next) {
 				l.keep(next)
 				if l.count++; l.count%1024 == 0 && ctx.Err() != nil {
 					return ctx.Err()
@@ -105,7 +110,7 @@ func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, e effo
 			}
 		}
 	}
-	l.work += int64(l.count) * int64(100+4*class.Can.Len())
+	l.work += int64(l.count) * int64(200+5*class.Can.Len())
 	return ctx.Err()
 }
 
@@ -125,7 +130,7 @@ func (l *labeller) prepare(neighbours int) (epoch int64) {
 		l.margin = -mean / int32(Eps)
 	}
 	for j := range q.N {
-		l.labels[j], l.rivals[j], l.long[j], l.short[j], l.floor[j] = l.labels[j][:0], l.rivals[j][:0], l.long[j][:0], l.short[j][:0], -1
+		l.labels[j], l.rivals[j], l.long[j], l.short[j], l.floor[j] = l.labels[j][:0], l.rivals[j][:0], l.long[j][:0], l.short[j][:0], -1<<30
 	}
 	for j := range class.Can.Each {
 		l.neighbours[j] = l.nearest(j, prized, neighbours)
@@ -171,7 +176,7 @@ func (l *labeller) follow(j int, after int64) {
 		floor, until := l.floor[i]-l.prize[i], after+a.time-l.grain
 		for ; cursor < len(labels) && labels[cursor].latest > until; cursor++ {
 			if labels[cursor].prize > floor {
-				l.propose(labels[cursor], cursor, i, a.time)
+				l.propose(&labels[cursor], cursor, i, a.time)
 			}
 		}
 		a.cursor = int32(cursor)
@@ -179,32 +184,37 @@ func (l *labeller) follow(j int, after int64) {
 }
 
 // propose queues task i followed, that much later, by a tail.
-func (l *labeller) propose(tail label, index, i int, time int64) {
+func (l *labeller) propose(tail *label, index, i int, time int64) {
 	latest := min((tail.latest-time)|l.grain, tail.latest, l.class.Latest[i])
 	if latest < l.class.Soonest[i] || tail.memory.Has(i) {
 		return
 	}
 	// No true route collects more than the total; this also ends cycles of no time.
-	prize, memory := min(tail.prize+l.prize[i], l.total), tail.memory.And(l.neighbours[i])
-	if l.prize[i] > 0 {
-		memory = memory.With(i)
+	head := label{
+		memory: tail.memory.And(l.neighbours[i]), armed: tail.armed&l.spans[i] ^ l.of[i], latest: latest,
+		prize: max(-1<<29, min(tail.prize+l.prize[i]-l.sum(tail.armed&l.of[i]), l.total)),
+		rest:  int32(index), task: int8(i), next: tail.task,
 	}
-	if !l.beaten(i, prize, memory) {
-		l.push(label{memory: memory, latest: latest, prize: prize, rest: int32(index), task: int8(i), next: tail.task})
+	if l.prize[i] > 0 {
+		head.memory = head.memory.With(i)
+	}
+	if !l.beaten(&head) {
+		l.push(head)
 	}
 }
 
-// beaten reports that a label kept at task j collects as much and remembers no
-// more. Labels are kept latest first, so that one also leaves as much time.
-func (l *labeller) beaten(j int, prize int32, memory model.Set) bool {
-	if prize <= l.floor[j] {
+// beaten reports that a label kept at the same task remembers no more, and
+// collects as much even after the tolls that it alone may yet pay. Labels are
+// kept latest first, so that one also leaves as much time.
+func (l *labeller) beaten(b *label) bool {
+	if b.prize <= l.floor[b.task] {
 		return true
 	}
-	for _, r := range l.rivals[j] {
-		if r.prize < prize {
+	for _, r := range l.rivals[b.task] {
+		if r.prize < b.prize {
 			return false
 		}
-		if r.memory.Within(memory) {
+		if r.memory.Within(b.memory) && r.prize-l.sum(r.armed&^b.armed) >= b.prize {
 			return true
 		}
 	}
@@ -215,7 +225,7 @@ func (l *labeller) keep(kept label) {
 	j := int(kept.task)
 	l.labels[j] = append(l.labels[j], kept)
 	if kept.memory.Within(model.One(j)) {
-		l.floor[j] = kept.prize
+		l.floor[j] = max(l.floor[j], kept.prize-l.sum(kept.armed))
 	}
 	if l.effort != exact {
 		l.floor[j] = max(l.floor[j], kept.prize-l.margin)
@@ -225,12 +235,14 @@ func (l *labeller) keep(kept label) {
 		for at < len(rivals) && rivals[at].prize > kept.prize {
 			at++
 		}
-		worse := slices.DeleteFunc(rivals[at:], func(r rival) bool { return kept.memory.Within(r.memory) })
-		l.rivals[j] = slices.Insert(rivals[:at+len(worse)], at, rival{kept.memory, kept.prize})
-		l.work += int64(len(rivals)) * 8
+		worse := slices.DeleteFunc(rivals[at:], func(r rival) bool {
+			return r.prize <= l.floor[j] || kept.memory.Within(r.memory) && kept.prize-l.sum(kept.armed&^r.armed) >= r.prize
+		})
+		l.rivals[j] = slices.Insert(rivals[:at+len(worse)], at, rival{kept.memory, kept.armed, kept.prize})
+		l.work += int64(len(rivals)) * 12
 	}
 	for _, a := range l.short[j] {
-		l.propose(kept, len(l.labels[j])-1, int(a.before), a.time)
+		l.propose(&kept, len(l.labels[j])-1, int(a.before), a.time)
 	}
 }
 

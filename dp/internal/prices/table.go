@@ -21,7 +21,8 @@ import (
 // Prizes are all that a Table depends on beside its question.
 type Prizes struct {
 	// Prize is by task, between 0 and maxPrize.
-	Prize []int32
+	Prize   []int32
+	Triples []Triple
 	// Neighbours is how many tasks a route remembers near each task.
 	Neighbours int
 	// Grain is one less than the number of ticks that count as one time.
@@ -35,6 +36,8 @@ const maxPrize = 1 << 23
 type Table struct {
 	// Prize is by task. Most is by class: the best that one route collects.
 	Prize, Most []int64
+	triples     []Triple
+	tolls       *tolls
 	tails       [][]tails // by class and task
 	shift       int
 }
@@ -78,15 +81,36 @@ func NewTable(ctx context.Context, q *model.Question, p Prizes, threads int, byt
 	}
 }
 
-// Slack is what the crew can collect beyond all the prizes. Below 0 it refutes q.
+// Owed is the least that routes collect, after tolls, if they share these tasks out.
+func (t *Table) Owed(tasks model.Set) (owed int64) {
+	for j := range tasks.Each {
+		owed += t.Prize[j]
+	}
+	for _, triple := range t.triples {
+		if triple.Tasks.And(tasks).Len() >= 2 {
+			owed -= int64(triple.Toll)
+		}
+	}
+	return owed
+}
+
+// Gain is what task j adds to a route of other tasks, after tolls.
+func (t *Table) Gain(route model.Set, j int) int64 {
+	gain := t.Prize[j]
+	for rest := t.tolls.of[j]; rest != 0; rest &= rest - 1 {
+		if triple := &t.triples[bits.TrailingZeros64(rest)]; triple.Tasks.And(route).Len() == 1 {
+			gain -= int64(triple.Toll)
+		}
+	}
+	return gain
+}
+
+// Slack is what the crew can collect beyond what is owed. Below 0 it refutes q.
 func (t *Table) Slack(q *model.Question) (slack int64) {
 	for c, class := range q.Classes {
 		slack += t.Most[c] * int64(len(class.Members))
 	}
-	for _, prize := range t.Prize {
-		slack -= prize
-	}
-	return slack
+	return slack - t.Owed(model.All(q.N))
 }
 
 // coarsen trades strength for fewer labels, and reports whether it could.
@@ -94,6 +118,8 @@ func (p *Prizes) coarsen(q *model.Question) bool {
 	switch {
 	case p.Grain < q.Threshold>>12:
 		p.Grain = 1<<bits.Len64(uint64(q.Threshold>>12)) - 1
+	case p.Triples != nil:
+		p.Triples = nil
 	case p.Neighbours > 3:
 		p.Neighbours -= 2
 	case p.Grain < q.Threshold>>8:
@@ -125,7 +151,7 @@ func newPricer(q *model.Question, threads int, bytes int64) *pricer {
 // has no tails and its Most may be too low.
 func (p *pricer) price(ctx context.Context, prizes Prizes, e effort) (*Table, [][][]uint16, error) {
 	q, classes := p.q, len(p.q.Classes)
-	t := &Table{Most: make([]int64, classes), tails: make([][]tails, classes), shift: bits.Len64(uint64(q.Threshold / slots))}
+	t := &Table{triples: prizes.Triples, tolls: newTolls(prizes.Triples), Most: make([]int64, classes), tails: make([][]tails, classes), shift: bits.Len64(uint64(q.Threshold / slots))}
 	for _, prize := range prizes.Prize {
 		t.Prize = append(t.Prize, int64(prize))
 	}
@@ -133,7 +159,7 @@ func (p *pricer) price(ctx context.Context, prizes Prizes, e effort) (*Table, []
 	var used atomic.Int64
 	q.EachClass(p.threads, func(lane, c int) {
 		l := &p.lanes[lane]
-		if errs[c] = l.run(ctx, &q.Classes[c], prizes, e); errs[c] != nil {
+		if errs[c] = l.run(ctx, &q.Classes[c], prizes, t.tolls, e); errs[c] != nil {
 			return
 		}
 		for _, head := range l.best((1 + 4*int(min(e, wide))) * (Cols + 4*Cols/classes)) {
@@ -164,8 +190,11 @@ func (t *tails) fill(labels []label, shift int) {
 		t.rivals = append(t.rivals, rivals...)
 		for ; len(labels) > 0 && labels[0].latest>>shift == int64(slot); labels = labels[1:] {
 			l, at := &labels[0], 0
-			for at < len(rivals) && t.entries[rivals[at]].prize > l.prize {
+			for at < len(rivals) && t.entries[rivals[at]].prize >= l.prize && !t.entries[rivals[at]].memory.Within(l.memory) {
 				at++
+			}
+			if at < len(rivals) && t.entries[rivals[at]].prize >= l.prize {
+				continue // it was kept only for the tolls that it might save
 			}
 			worse := slices.DeleteFunc(rivals[at:], func(r int32) bool { return l.memory.Within(t.entries[r].memory) })
 			rivals = slices.Insert(rivals[:at+len(worse)], at, int32(len(t.entries)))

@@ -78,22 +78,25 @@ func (p *Program) Clone() *Program {
 	return c
 }
 
-// AddRow adds a row that has the value 1 in the columns that it holds.
-func (p *Program) AddRow(row Row, holds func(*Column) bool) {
+// AddRow adds a row, with its value in each column.
+func (p *Program) AddRow(row Row, value func(*Column) int) {
 	n := len(p.Rows)
 	// Slightly uneven targets keep the method from stalling on ties.
 	row.Target += 1e-6 * (1 + float64(n*37%101)/101)
 	inverse, short := make([]float64, n+1), row.Target
 	inverse[n] = 1
 	for at, v := range p.basis {
-		if v >= 0 && holds(&p.Columns[v]) {
-			addScaled(inverse, p.inverse[at], -1)
-			short -= p.x[at]
+		if v >= 0 {
+			if times := float64(value(&p.Columns[v])); times > 0 {
+				addScaled(inverse, p.inverse[at], -times)
+				short -= times * p.x[at]
+			}
 		}
 		p.inverse[at] = append(p.inverse[at], 0)
 	}
 	for at := range p.Columns {
-		if c := &p.Columns[at]; holds(c) {
+		c := &p.Columns[at]
+		for range value(c) {
 			c.Rows = append(slices.Clip(c.Rows), uint16(n))
 		}
 	}
