@@ -35,7 +35,7 @@ func feasible(t *rapid.T, minTasks, maxTasks int) (m *model.Model, optimum int64
 }
 
 func generate(t tester, q *model.Question) (prices.Quote, *prices.Table) {
-	quote, table, err := prices.Generate(background, q, prices.Request{Threads: 2, Bytes: 64 << 20, Work: 2e9})
+	quote, table, err := prices.Generate(background, q, prices.Request{Goal: 1, Threads: 2, Bytes: 64 << 20, Work: 2e9})
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
@@ -53,6 +53,13 @@ func anyTable(t tester, q *model.Question, r *rand.Rand) *prices.Table {
 		for range q.N {
 			quote.Prize = append(quote.Prize, r.Int32N(5))
 		}
+	}
+	for range r.IntN(6) {
+		var tasks model.Set
+		for _, j := range r.Perm(q.N)[:3] {
+			tasks = tasks.With(j)
+		}
+		quote.Triples = append(quote.Triples, prices.Triple{Tasks: tasks, Span: model.Set{Lo: r.Uint64()}, Toll: r.Int32N(slices.Max(quote.Prize) + 1)})
 	}
 	quote.Neighbours, quote.Grain = r.IntN(9), 1<<r.IntN(3)<<(r.IntN(2)*12)-1
 	table, _ = prices.NewTable(background, q, quote.Prizes, 1, 1<<20)

@@ -2,6 +2,7 @@ package dp
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"example.com/crewplan/dp/internal/heuristic"
@@ -75,19 +76,17 @@ func (r *run) growCore(routes [][]int) error {
 	open := slices.DeleteFunc(model.Indexes(m.N), func(j int) bool { return slices.Contains(l.Core, j) })
 	core, grown := slices.Clone(l.Core), len(l.Core)+1+len(l.Core)/8
 	for len(open) > 0 && len(core) < grown {
-		var worst insertion
-		for at, j := range open {
-			if fit := bestInsertion(m, routes, j, l.Threshold); at == 0 || worst.better(fit) {
-				worst = fit
-			}
+		next := worstFit(m, routes, open, l.Threshold)
+		misfit := next.excess > 0
+		// The core's routes may have counted on a shortcut through another task.
+		if o := overrun(m, routes, l.Threshold); o >= 0 && len(core) == len(l.Core) {
+			next, misfit = shortcut(m, routes, o, open), true
 		}
-		r.plan.Work += int64(len(open) * m.N * 60)
-		open = slices.DeleteFunc(open, func(j int) bool { return j == worst.task })
-		// Without the triangle inequality, the core's own routes may be too long.
-		if worst.excess > 0 || m.Makespan(routes) > l.Threshold && len(core) == len(l.Core) {
-			core = append(core, worst.task)
+		if r.plan.Work += int64(len(open) * m.N * 60); misfit {
+			core = append(core, next.task)
 		}
-		routes[worst.operator] = slices.Insert(routes[worst.operator], worst.at, worst.task)
+		open = slices.DeleteFunc(open, func(j int) bool { return j == next.task })
+		routes[next.operator] = slices.Insert(routes[next.operator], next.at, next.task)
 	}
 	if len(open) == 0 && m.Makespan(routes) <= l.Threshold && !r.NoHeuristic {
 		l.Standing, r.plan.Search.Best = false, routes
@@ -110,18 +109,49 @@ func (a insertion) better(b insertion) bool {
 	return a.excess < b.excess || a.excess == b.excess && a.detour < b.detour
 }
 
-func bestInsertion(m *model.Model, routes [][]int, j int, threshold int64) insertion {
-	best := insertion{task: j, excess: model.Never + 1}
-	var tried []int
+// overrun returns an operator who is back after the threshold, or -1.
+func overrun(m *model.Model, routes [][]int, threshold int64) int {
 	for o, route := range routes {
-		before := m.Return(o, route)
-		for at := range len(route) + 1 {
-			tried = append(append(append(tried[:0], route[:at]...), j), route[at:]...)
-			back := m.Return(o, tried)
-			if fit := (insertion{j, o, at, max(0, back-threshold), back - before}); fit.better(best) {
-				best = fit
-			}
+		if m.Return(o, route) > threshold {
+			return o
 		}
 	}
+	return -1
+}
+
+// worstFit returns the best insertion of the open task whose best is worst.
+func worstFit(m *model.Model, routes [][]int, open []int, threshold int64) (worst insertion) {
+	for at, j := range open {
+		best := insertion{task: j, excess: math.MaxInt64}
+		for o := range routes {
+			best.improve(m, routes, o, j, threshold)
+		}
+		if at == 0 || worst.better(best) {
+			worst = best
+		}
+	}
+	return worst
+}
+
+// shortcut returns the insertion that brings operator o back soonest.
+func shortcut(m *model.Model, routes [][]int, o int, open []int) insertion {
+	best := insertion{excess: math.MaxInt64}
+	for _, j := range open {
+		best.improve(m, routes, o, j, 0)
+	}
 	return best
+}
+
+// improve tries task j at every place in operator o's route.
+func (best *insertion) improve(m *model.Model, routes [][]int, o, j int, threshold int64) {
+	before, tried := m.Return(o, routes[o]), append([]int{j}, routes[o]...)
+	for at := range tried {
+		if at > 0 {
+			tried[at-1], tried[at] = tried[at], j
+		}
+		back := m.Return(o, tried)
+		if fit := (insertion{j, o, at, max(0, back-threshold), back - before}); fit.better(*best) {
+			*best = fit
+		}
+	}
 }
