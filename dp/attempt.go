@@ -26,9 +26,11 @@ type attempt struct {
 	Stranded  bool
 	Penalties *forest.Penalties
 	Quote     prices.Quote
-	Quotes    int
-	// Gap is 1 less the load at which routes were last too many to list; 0 if never.
-	Gap float64
+	// Latest is where the search for prizes has got to, after that many Quotes; Quote has the best.
+	Latest prices.Quote
+	Quotes int
+	// Tightenings counts the times that the routes were too many to list.
+	Tightenings int
 	// Open holds the cases that the cover stage has left.
 	Open []cover.Case
 	// Expanded counts the finished layer's states up to Checkpoint.After.
@@ -145,41 +147,62 @@ func (r *run) tryForest(ctx context.Context, q *model.Question) error {
 
 func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) error {
 	a, whole := r.plan.Attempt, q.N == r.model.N
-	from := a.Quote
-	if whole {
-		from = r.plan.Quote
+	request := prices.Request{From: a.Latest, Threads: r.Threads, Bytes: r.TableBytes, Work: work}
+	if whole && a.Quote.Prize == nil {
+		request.From = r.plan.Quote
 	}
-	from.Routes = slices.Concat(from.Routes, a.project(r.plan.Search.Best))
-	request := prices.Request{From: from, Threads: r.Threads, Bytes: r.TableBytes, Work: work}
+	request.From.Routes = slices.Concat(request.From.Routes, a.project(r.plan.Search.Best))
 	// Routes are usually few enough to list once the slack is a tenth of one.
-	if request.Goal = 1 - 0.1/float64(len(q.Operators)); a.Gap > 0 {
-		request.Goal = 1 - a.Gap/4
+	if request.Goal = 1 - 0.1/float64(len(q.Operators)); a.Tightenings > 0 {
+		request.Goal = 1 - (1-a.Quote.Load)/4
 	}
 	r.table = nil
 	quote, table, err := prices.Generate(ctx, q, request)
+	var bound int64
+	if err == nil && quote.Work > stepWork/8 && table != nil && !quote.Refuted {
+		table = nil // to make room
+		bound, err = r.refuteBelow(ctx, q, quote)
+	}
 	if err != nil {
 		return err
 	}
 	r.plan.Work += quote.Work
-	if a.Quote.Prize != nil && quote.Load <= a.Quote.Load && !quote.Refuted { // no gain: search with what there is
-		a.Stage = coverStage
-		return nil
-	}
-	if a.Quote, a.Quotes, r.table = quote, a.Quotes+1, table; a.Gap == 0 {
-		a.Priced = r.plan.Work
-	}
 	if whole {
 		r.plan.Quote = quote
+	}
+	if a.Latest, a.Quotes = quote, a.Quotes+1; a.Tightenings == 0 {
+		a.Priced = r.plan.Work
+	}
+	if a.Quote.Prize == nil || quote.Load > a.Quote.Load || quote.Refuted {
+		a.Quote, r.table = quote, table
+		a.Quote.Routes = nil
 	}
 	switch {
 	case quote.Refuted:
 		return r.refuted(quote.Load)
-	case quote.Prize == nil:
+	case a.Quote.Prize == nil:
 		a.Stage = layerStage
-	case !quote.Unsettled || a.Quotes >= 8:
+	case !quote.Unsettled || a.Quotes%4 == 0:
 		a.Stage = coverStage
 	}
-	return nil
+	return r.prove(bound, a.Tasks)
+}
+
+// refuteBelow gets a lower bound out of prizes that fail at the threshold, so
+// that a long attempt has something to show meanwhile.
+func (r *run) refuteBelow(ctx context.Context, q *model.Question, quote prices.Quote) (bound int64, err error) {
+	drop := 1 + int64(float64(q.Threshold)*min(1-quote.Load, 1))
+	for ; q.Threshold-r.plan.Lower > drop+drop/2; drop *= 2 {
+		below := q.Ask(q.Threshold - drop)
+		table, err := prices.NewTable(ctx, below, quote.Prizes, r.Threads, r.TableBytes)
+		if table == nil {
+			return 0, err
+		}
+		if table.Slack(below) < 0 {
+			return below.Threshold + 1, nil
+		}
+	}
+	return 0, nil
 }
 
 // prized lists the tasks that have a prize.
@@ -218,9 +241,8 @@ func (r *run) tryCover(ctx context.Context, q *model.Question, work int64) error
 		return r.met(verdict.Schedule)
 	case verdict.Open == nil:
 		a.Stage = layerStage
-		// Too many routes: go back for tighter prizes, as long as the last were tighter.
-		if gap := 1 - a.Quote.Load; verdict.Schedule == nil && table != nil && len(q.Operators) > 1 && (a.Gap == 0 || gap < 0.9*a.Gap) {
-			a.Stage, a.Gap, a.Quotes = priceStage, gap, 0
+		if verdict.Schedule == nil && table != nil && !a.Latest.Stalled && (a.Tightenings < 3 || a.Latest.Unsettled && a.Quotes < 32) {
+			a.Stage, a.Tightenings = priceStage, a.Tightenings+1
 		}
 	}
 	return nil
@@ -232,7 +254,7 @@ func (r *run) end(outcome Outcome) *attempt {
 	if r.running() {
 		r.pass().Outcome = outcome
 	}
-	r.plan.Attempt, r.table, r.space, r.after = nil, nil, nil, nil
+	r.plan.Attempt, r.table, r.space, r.after, a.Latest = nil, nil, nil, nil, prices.Quote{}
 	return a
 }
 

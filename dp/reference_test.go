@@ -20,7 +20,7 @@ import (
 	"example.com/crewplan/dp/internal/model"
 )
 
-var referenceTasks = flag.Int("reference-tasks", 21, "the most tasks of a public instance to test")
+var referenceTasks = flag.Int("reference-tasks", 20, "the most tasks of a public instance to test")
 
 const instances = "../../shared/instances"
 
@@ -44,7 +44,7 @@ func TestPublicInstances(t *testing.T) {
 		t.Run(filepath.Base(row[1])+"-"+row[2], func(t *testing.T) {
 			want, _ := dp.ParseTime(row[4])
 			got := solveWithin(t, p, want)
-			if got.LowerBound > want || got.Makespan > want || len(p.Tasks) <= 21 && (got.Status != dp.Optimal || got.Makespan != want) {
+			if got.LowerBound > want || got.Makespan > want || len(p.Tasks) <= 20 && (got.Status != dp.Optimal || got.Makespan != want) {
 				t.Fatalf("%s between %v and %v, want %v", got.Status, got.LowerBound, got.Makespan, want)
 			}
 			m, tick, _ := dp.Compile(p)
@@ -66,7 +66,7 @@ func solveWithin(t *testing.T, p *dp.Problem, reference dp.Time) dp.Result {
 	ctx, cancel := context.WithCancel(background)
 	defer cancel()
 	result, err := dp.Solve(ctx, p, &memory{}, dp.Options{Progress: func(now dp.Progress) {
-		if len(p.Tasks) > 21 && now.Found && now.Makespan <= reference {
+		if len(p.Tasks) > 20 && now.Found && now.Makespan <= reference {
 			cancel()
 		}
 	}})

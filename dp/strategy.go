@@ -43,10 +43,10 @@ func (r *run) wantsHeuristic() bool {
 		return search.Round == 0 || search.Work < 6*proof && !search.Stalled(r.model.Model)
 	}
 	if r.NoBounds {
-		proof /= 16 // such a pass is dear however good the schedule is
+		proof /= 6 // such a pass is dear however good the schedule is
 	}
 	const early = int64(20 * time.Second)
-	return search.Round == 0 || search.Work < n*n*n*n*15+min(proof, early)/2+proof/16
+	return search.Round == 0 || search.Work < min(n*n*n*n*15, int64(time.Second))+min(proof, early)/6+proof/16
 }
 
 func (r *run) heuristicRound(ctx context.Context) error {

@@ -78,7 +78,7 @@ func (t *tree) price(n *node) (load float64, refuted bool) {
 		if t.sift(n, f) {
 			return load, true
 		}
-		n.lp.Trim(4 * len(n.lp.Rows))
+		n.lp.Trim(4*len(n.lp.Rows), 2*len(n.lp.Rows))
 		if t.ctx.Err() != nil || t.admit(n, f.paid, t.q.N) == 0 {
 			break
 		}

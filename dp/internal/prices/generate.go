@@ -16,9 +16,10 @@ type Quote struct {
 	// crew that is needed. It guides; Refuted decides.
 	Load    float64
 	Refuted bool
-	// Unsettled says that more work would find better prizes.
-	Unsettled bool
-	// Routes are those that the linear program ended with, to start the next from.
+	// Unsettled says that more work would find better prizes, and Stalled that
+	// more triples would not.
+	Unsettled, Stalled bool
+	// Routes are the linear program's cheapest, to start the next from.
 	Routes [][]int
 	// Work estimates the nanoseconds spent, repeatably.
 	Work int64
@@ -41,15 +42,23 @@ type Request struct {
 func Generate(ctx context.Context, q *model.Question, r Request) (Quote, *Table, error) {
 	g := newGenerator(q, r)
 	err := g.run(ctx)
-	for errors.Is(err, errTooMany) && g.table == nil && g.quote.coarsen(q) {
+	for errors.Is(err, errTooMany) && g.table == nil {
+		if g.quote.Triples = g.triples; !g.quote.coarsen(q) {
+			break
+		}
+		if g.quote.Triples == nil && g.triples != nil {
+			g.Work -= g.lp.Work
+			g.lp, g.triples, g.center, g.quote.Stalled = NewProgram(q, 0), nil, g.center[:q.N], true
+		}
 		err = g.run(ctx)
 	}
 	if errors.Is(err, errTooMany) {
 		err = nil
 	}
-	for c := range g.lp.Basis {
+	g.lp.Trim(0, 3*len(g.lp.Rows))
+	for at := range g.lp.Columns {
 		var tasks []int
-		route, _ := RouteOf(q, c)
+		route, _ := RouteOf(q, &g.lp.Columns[at])
 		for _, j := range route {
 			tasks = append(tasks, int(j))
 		}
@@ -86,6 +95,8 @@ type generator struct {
 	// The program's last rows are the triples'.
 	lp      *simplex.Program
 	triples []Triple
+	// ceilings holds the program's load before each round of triples.
+	ceilings []float64
 	// center holds the best prizes so far, then the tolls, scaled so that the crew
 	// collects 1. load is what they owe: an estimate until they are priced exactly.
 	center []float64
@@ -97,11 +108,9 @@ type generator struct {
 	table *Table
 }
 
-var Neighbours = 8
-
 func newGenerator(q *model.Question, r Request) *generator {
 	g := &generator{Request: r, pricer: newPricer(q, r.Threads, r.Bytes), lp: NewProgram(q, 0)}
-	g.quote.Neighbours, g.quote.Grain = Neighbours, r.From.Grain
+	g.quote.Neighbours, g.quote.Grain = neighbours, r.From.Grain
 	if r.From.Neighbours > 0 {
 		g.quote.Neighbours = r.From.Neighbours
 	}
@@ -170,10 +179,15 @@ func (g *generator) work() int64 {
 	return work
 }
 
-var Smooth = 0.5
-var Cols = 12
-var Tol = 0.2
-var Abs = 0.003
+const (
+	neighbours = 8
+	smoothing  = 0.5
+	// The gap may stay open by this share of the distance from a load of 1.
+	gapShare = 0.2
+	// fewRoutes is a slack, in crews, that leaves hardly any routes to list.
+	fewRoutes = 0.003
+)
+
 var Trace func(string, ...any)
 
 // run closes the gap between the program's load, the ceiling, which falls as
@@ -181,9 +195,9 @@ var Trace func(string, ...any)
 // the duals damps their swings. When the gap looks closed, either triples lift
 // the ceiling or more effort checks the center.
 func (g *generator) run(ctx context.Context) error {
-	for e, weight, rounds := greedy, 1.0, 0; ; {
+	for e, weight := greedy, 1.0; ; {
 		ceiling := g.lp.Solve()
-		g.lp.Trim(24 * len(g.lp.Rows))
+		g.lp.Trim(24*len(g.lp.Rows), 12*len(g.lp.Rows))
 		spent := g.work() > g.Work
 		if spent {
 			e, weight = exact, 1
@@ -201,28 +215,46 @@ func (g *generator) run(ctx context.Context) error {
 			return nil
 		case closed && e == exact:
 			return nil
-		case closed && e == wide && ceiling < g.Goal && rounds < 30 && g.lp.Solve() < g.Goal && g.addTriples():
-			e, weight, rounds = greedy, Smooth, rounds+1
+		case closed && e == wide && g.tighten():
+			e, weight = greedy, smoothing
 		case closed:
 			e, weight = e+1, 1
+		case e == exact && g.paid: // the wide effort misled
+			for at := range g.lanes {
+				g.lanes[at].width = min(g.lanes[at].width+1, 2)
+			}
+			e, weight = wide, smoothing
 		case g.paid:
-			e, weight = min(e, wide), Smooth
+			weight = smoothing
 		case weight == 1:
-			weight = Smooth
+			weight = smoothing
 		default:
 			weight = 0
 		}
 	}
 }
 
+// tighten adds triples if the goal is not met and the last few rounds of them paid.
+func (g *generator) tighten() bool {
+	ceiling := g.lp.Solve()
+	if ceiling >= g.Goal || g.quote.Stalled {
+		return false
+	}
+	const few = 3
+	rounds := len(g.ceilings)
+	g.ceilings = append(g.ceilings, ceiling)
+	g.quote.Stalled = rounds >= few && ceiling-g.ceilings[rounds-few] < 0.08*(1-ceiling) || !g.addTriples()
+	return !g.quote.Stalled
+}
+
 // closed reports that better prizes are not worth the search.
 func (g *generator) closed(ceiling float64, e effort) bool {
-	tolerance := Tol * (ceiling - 1)
+	tolerance := gapShare * (ceiling - 1)
 	if ceiling < 1 { // no refutation is in sight, and a little slack does no harm
-		tolerance = max(Tol*(1-ceiling), ceiling-1+Abs)
+		tolerance = max(gapShare*(1-ceiling), ceiling-1+fewRoutes)
 	}
 	if e == greedy {
-		tolerance = max(tolerance, Abs)
+		tolerance = max(tolerance, fewRoutes)
 	}
 	load := max(g.load, g.quote.Load)
 	return load > 1+1e-5 || ceiling-load <= tolerance+2e-5

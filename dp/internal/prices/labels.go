@@ -23,11 +23,16 @@ type label struct {
 	// The rest of the tail is labels[next][rest]; next is -1 at the end site.
 	rest       int32
 	task, next int8
+	length     int16
 }
 
-const labelBytes = 48
+const (
+	labelBytes = 48
+	// runWork caps the estimated nanoseconds of one run.
+	runWork = 2e9
+)
 
-// errTooMany means that the labels outgrew their memory.
+// errTooMany means that the labels outgrew their memory or their time.
 var errTooMany = errors.New("too many labels")
 
 // Only an exact effort bounds anything. The others drop labels that look poor,
@@ -39,8 +44,6 @@ const (
 	wide
 	exact
 )
-
-var Wide, Eps = 4, 32
 
 // A labeller finds the tails of one class that collect the most, longest last.
 type labeller struct {
@@ -57,7 +60,9 @@ type labeller struct {
 	*tolls
 	effort effort
 	// margin is how far below a kept label another may fall and still compete on memory.
-	margin     int32
+	margin int32
+	// width doubles the margin of a wide effort that many times.
+	width      int
 	neighbours [model.MaxExact]model.Set
 	work       int64
 
@@ -90,13 +95,16 @@ type arc struct {
 func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, tolls *tolls, e effort) error {
 	l.tolls = tolls
 	l.class, l.prize, l.grain, l.effort = class, p.Prize, p.Grain, e
-	epoch := l.prepare(p.Neighbours)
+	epoch, deadline := l.prepare(p.Neighbours), l.work+runWork
+	full := func() bool { return l.count+len(l.queue) > l.limit || l.work > deadline }
 	for j := range class.Can.Each {
 		l.propose(&label{latest: class.Limit - class.Home[j], task: -1}, 0, j, 0)
 	}
 	for until := class.Limit; until >= class.From; until -= epoch {
 		for j := range class.Can.Each {
-			l.follow(j, until-epoch)
+			if l.follow(j, until-epoch); full() {
+				return errTooMany
+			}
 		}
 		for len(l.queue) > 0 && l.queue[0].latest > until-epoch {
 			if next := l.pop(); !l.beaten(&next) {
@@ -105,13 +113,15 @@ func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, tolls 
 					return ctx.Err()
 				}
 			}
-			if l.count+len(l.queue) > l.limit {
+			if full() {
 				return errTooMany
 			}
 		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 	}
-	l.work += int64(l.count) * int64(200+5*class.Can.Len())
-	return ctx.Err()
+	return nil
 }
 
 func (l *labeller) prepare(neighbours int) (epoch int64) {
@@ -126,8 +136,8 @@ func (l *labeller) prepare(neighbours int) (epoch int64) {
 		}
 	}
 	mean := l.total / int32(max(prized.Len(), 1))
-	if l.margin = mean / int32(Wide); l.effort == greedy {
-		l.margin = -mean / int32(Eps)
+	if l.margin = mean / 4 << l.width; l.effort == greedy {
+		l.margin = -mean / 32
 	}
 	for j := range q.N {
 		l.labels[j], l.rivals[j], l.long[j], l.short[j], l.floor[j] = l.labels[j][:0], l.rivals[j][:0], l.long[j][:0], l.short[j][:0], -1<<30
@@ -189,14 +199,18 @@ func (l *labeller) propose(tail *label, index, i int, time int64) {
 	if latest < l.class.Soonest[i] || tail.memory.Has(i) {
 		return
 	}
-	// No true route collects more than the total; this also ends cycles of no time.
+	// No true route collects more than the total.
 	head := label{
 		memory: tail.memory.And(l.neighbours[i]), armed: tail.armed&l.spans[i] ^ l.of[i], latest: latest,
 		prize: max(-1<<29, min(tail.prize+l.prize[i]-l.sum(tail.armed&l.of[i]), l.total)),
-		rest:  int32(index), task: int8(i), next: tail.task,
+		rest:  int32(index), task: int8(i), next: tail.task, length: tail.length + 1,
 	}
 	if l.prize[i] > 0 {
 		head.memory = head.memory.With(i)
+	}
+	// A cycle of no time could creep up to the total. Granting it at once is safe, and ends it.
+	if int(head.length) > 3*l.q.N {
+		head.prize, head.memory, head.armed = l.total, model.Set{}, 0
 	}
 	if !l.beaten(&head) {
 		l.push(head)
@@ -210,6 +224,7 @@ func (l *labeller) beaten(b *label) bool {
 	if b.prize <= l.floor[b.task] {
 		return true
 	}
+	l.work += int64(10 + len(l.rivals[b.task]))
 	for _, r := range l.rivals[b.task] {
 		if r.prize < b.prize {
 			return false
@@ -224,6 +239,7 @@ func (l *labeller) beaten(b *label) bool {
 func (l *labeller) keep(kept label) {
 	j := int(kept.task)
 	l.labels[j] = append(l.labels[j], kept)
+	l.work += int64(150 + 3*len(l.long[j]))
 	if kept.memory.Within(model.One(j)) {
 		l.floor[j] = max(l.floor[j], kept.prize-l.sum(kept.armed))
 	}
@@ -239,7 +255,7 @@ func (l *labeller) keep(kept label) {
 			return r.prize <= l.floor[j] || kept.memory.Within(r.memory) && kept.prize-l.sum(kept.armed&^r.armed) >= r.prize
 		})
 		l.rivals[j] = slices.Insert(rivals[:at+len(worse)], at, rival{kept.memory, kept.armed, kept.prize})
-		l.work += int64(len(rivals)) * 12
+		l.work += int64(len(rivals)) * 4
 	}
 	for _, a := range l.short[j] {
 		l.propose(&kept, len(l.labels[j])-1, int(a.before), a.time)

@@ -162,7 +162,11 @@ func (p *pricer) price(ctx context.Context, prizes Prizes, e effort) (*Table, []
 		if errs[c] = l.run(ctx, &q.Classes[c], prizes, t.tolls, e); errs[c] != nil {
 			return
 		}
-		for _, head := range l.best((1 + 4*int(min(e, wide))) * (Cols + 4*Cols/classes)) {
+		count := 12 + 48/classes
+		if e != greedy {
+			count *= 5
+		}
+		for _, head := range l.best(count) {
 			t.Most[c], routes[c] = max(t.Most[c], int64(head.prize)), append(routes[c], l.route(head))
 		}
 		if e != exact {

@@ -148,8 +148,8 @@ func gather[T any](values []T, indexes []int) []T {
 	return values[:len(indexes)]
 }
 
-// DropColumns drops the columns outside the basis that are spare.
-func (p *Program) DropColumns(spare func(*Column) bool) {
+// dropColumns drops the columns outside the basis that are spare.
+func (p *Program) dropColumns(spare func(*Column) bool) {
 	position := make([]int, len(p.Columns)) // in the basis, from 1
 	for at, v := range p.basis {
 		if v >= 0 {
@@ -168,9 +168,9 @@ func (p *Program) DropColumns(spare func(*Column) bool) {
 	p.Columns, p.scan = kept, 0
 }
 
-// Trim drops the dearer half of the columns if there are more than limit.
-func (p *Program) Trim(limit int) {
-	if len(p.Columns) <= limit {
+// Trim keeps about that many of the cheapest columns, if there are more than limit.
+func (p *Program) Trim(limit, keep int) {
+	if len(p.Columns) <= max(limit, keep) {
 		return
 	}
 	costs := make([]float64, len(p.Columns))
@@ -178,7 +178,7 @@ func (p *Program) Trim(limit int) {
 		costs[at] = p.ReducedCost(&p.Columns[at])
 	}
 	slices.Sort(costs)
-	p.DropColumns(func(c *Column) bool { return c.Values == nil && p.ReducedCost(c) > costs[len(costs)/2] })
+	p.dropColumns(func(c *Column) bool { return c.Values == nil && p.ReducedCost(c) >= costs[keep] })
 }
 
 func addScaled(to, from []float64, factor float64) {
