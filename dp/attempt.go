@@ -152,8 +152,8 @@ func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) erro
 		request.From = r.plan.Quote
 	}
 	request.From.Routes = slices.Concat(request.From.Routes, a.project(r.plan.Search.Best))
-	// Routes are usually few enough to list once the slack is a tenth of one.
-	if request.Goal = 1 - 0.1/float64(len(q.Operators)); a.Tightenings > 0 {
+	// Routes are usually few enough to list once the slack is a twentieth of one at 60 tasks.
+	if request.Goal = 1 - min(0.2, 3/float64(q.N))/float64(len(q.Operators)); a.Tightenings > 0 {
 		request.Goal = 1 - (1-a.Quote.Load)/4
 	}
 	r.table = nil

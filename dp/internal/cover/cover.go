@@ -54,7 +54,14 @@ type Verdict struct {
 }
 
 var Trace func(string, ...any)
-var RootRounds, NodeRounds, Strong, CutsPer = 30, 1, 9, 20
+
+const (
+	// Rounds of triples for the whole question, and for each case.
+	rootRounds, caseRounds = 30, 2
+	triplesPerRound        = 20
+	// splitsTried is how many ways to split a case are compared.
+	splitsTried = 4
+)
 
 // Decide answers a question, if it can. The verdict does not depend on Threads.
 func Decide(ctx context.Context, q *model.Question, r Request) (Verdict, error) {
@@ -76,7 +83,7 @@ func Decide(ctx context.Context, q *model.Question, r Request) (Verdict, error) 
 	t.until = t.work + r.Work
 	root := &node{lp: prices.NewProgram(q, prices.Dear), pool: pool}
 	t.admit(root, make([]int32, len(pool)), 4*q.N)
-	if _, refuted := t.strengthen(root, RootRounds); !refuted {
+	if _, refuted := t.strengthen(root, rootRounds); !refuted {
 		cases := r.Open
 		if cases == nil {
 			cases = []Case{{}}
@@ -134,7 +141,7 @@ func (t *tree) visit(parent *node, c Case, added []Rule) {
 	for _, rule := range added {
 		t.add(n, rule)
 	}
-	load, refuted := t.strengthen(n, NodeRounds)
+	load, refuted := t.strengthen(n, caseRounds)
 	if refuted {
 		return
 	}

@@ -29,7 +29,7 @@ func (t *tree) addTriples(n *node) bool {
 	for _, row := range n.lp.DropSlackRows(func(row int) bool { return row >= t.firstRule && n.rules[row-t.firstRule].Hits == 2 })[t.firstRule:] {
 		rules = append(rules, n.rules[row-t.firstRule])
 	}
-	broken := prices.BrokenTriples(t.q.N, shares, min(CutsPer, maxRules-48-len(rules)))
+	broken := prices.BrokenTriples(t.q.N, shares, min(triplesPerRound, maxRules-48-len(rules)))
 	n.rules, t.work = rules, t.work+int64(t.q.N*t.q.N*t.q.N)*2
 	for _, tasks := range broken {
 		t.add(n, Rule{Tasks: tasks, Hits: 2, Routes: 1})
@@ -65,9 +65,9 @@ func (t *tree) split(n *node, load float64) (best [2]Rule, ok bool) {
 			}
 		}
 	}
-	candidates := append(bestFirst(wide)[:min(len(wide), Strong*2/3)], bestFirst(pairs)...)
+	candidates := append(bestFirst(wide)[:min(len(wide), splitsTried/2)], bestFirst(pairs)...)
 	most := -1.0
-	for _, c := range candidates[:min(len(candidates), Strong)] {
+	for _, c := range candidates[:min(len(candidates), splitsTried)] {
 		sides := [2]Rule{c.Rule, {c.Tasks, c.Hits, c.Routes + 1, true}}
 		var rise [2]float64
 		for at, side := range sides {
