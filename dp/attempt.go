@@ -29,6 +29,8 @@ type attempt struct {
 	// Latest is where the search for prizes has got to, after that many Quotes; Quote has the best.
 	Latest prices.Quote
 	Quotes int
+	// Spread says that the first prizes missed many tasks; see prices.NewProgram.
+	Spread bool
 	// Tightenings counts the times that the routes were too many to list.
 	Tightenings int
 	// Open holds the cases that the cover stage has left.
@@ -147,8 +149,8 @@ func (r *run) tryForest(ctx context.Context, q *model.Question) error {
 
 func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) error {
 	a, whole := r.plan.Attempt, q.N == r.model.N
-	request := prices.Request{From: a.Latest, Threads: r.Threads, Bytes: r.TableBytes, Work: work}
-	if whole && a.Quote.Prize == nil {
+	request := prices.Request{From: a.Latest, Spread: a.Spread, Threads: r.Threads, Bytes: r.TableBytes, Work: work}
+	if whole && a.Latest.Prize == nil {
 		request.From = r.plan.Quote
 	}
 	request.From.Routes = slices.Concat(request.From.Routes, a.project(r.plan.Search.Best))
@@ -167,7 +169,7 @@ func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) erro
 		return err
 	}
 	r.plan.Work += quote.Work
-	if whole {
+	if whole && !a.Spread {
 		r.plan.Quote = quote
 	}
 	if a.Latest, a.Quotes = quote, a.Quotes+1; a.Tightenings == 0 {
@@ -182,6 +184,13 @@ func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) erro
 		return r.refuted(quote.Load)
 	case a.Quote.Prize == nil:
 		a.Stage = layerStage
+	case !quote.Unsettled && !a.Spread && 5*len(prized(a.Tasks, a.Quote.Prize)) < 4*q.N:
+		// Tasks with no prize would ride along in every route that has the time.
+		if whole && r.turnToCore(prized(a.Tasks, a.Quote.Prize)) {
+			r.end(Abandoned)
+		} else {
+			a.Spread, a.Quote, r.table = true, prices.Quote{}, nil
+		}
 	case !quote.Unsettled || a.Quotes%4 == 0:
 		a.Stage = coverStage
 	}
@@ -228,7 +237,7 @@ func (r *run) tryCover(ctx context.Context, q *model.Question, work int64) error
 	table, err := r.tableOf(ctx, q, a)
 	var verdict cover.Verdict
 	if table != nil {
-		verdict, err = cover.Decide(ctx, q, cover.Request{Table: table, Open: a.Open, Threads: r.Threads, Bytes: r.TableBytes * 2 / 3, ListWork: work, Work: work})
+		verdict, err = cover.Decide(ctx, q, cover.Request{Table: table, Spread: a.Spread, Open: a.Open, Threads: r.Threads, Bytes: r.TableBytes * 2 / 3, ListWork: work, Work: work})
 	}
 	if err != nil {
 		return err
@@ -275,7 +284,10 @@ func (r *run) met(routes [][]int) error {
 	if a.schedule(routes); a.Tasks != nil && len(a.Tasks) < r.model.N {
 		return r.growCore(routes)
 	}
-	r.plan.Ladder.reached()
+	if r.plan.Ladder.reached(); a.Stage == coverStage {
+		// Prizes that left few routes leave fewer still just below.
+		r.plan.Ladder.Carry = &attempt{Tasks: a.Tasks, Stage: coverStage, Stranded: true, Quote: a.Quote, Latest: a.Quote, Spread: a.Spread}
+	}
 	r.plan.Search.Best = routes
 	return r.show(routes)
 }

@@ -35,7 +35,7 @@ func feasible(t *rapid.T, minTasks, maxTasks int) (m *model.Model, optimum int64
 }
 
 func generate(t tester, q *model.Question) (prices.Quote, *prices.Table) {
-	quote, table, err := prices.Generate(background, q, prices.Request{Goal: 1, Threads: 2, Bytes: 64 << 20, Work: 2e9})
+	quote, table, err := prices.Generate(background, q, prices.Request{Spread: q.Threshold%3 == 0, Goal: 1, Threads: 2, Bytes: 64 << 20, Work: 2e9})
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
@@ -191,7 +191,7 @@ func TestNoLowerBoundExceedsTheOptimum(t *testing.T) {
 func decide(t tester, q *model.Question, table *prices.Table, open []cover.Case) (v cover.Verdict, calls int) {
 	for ; calls == 0 || v.Open != nil; calls++ {
 		var err error
-		if v, err = cover.Decide(background, q, cover.Request{Table: table, Open: open, Threads: 2, Bytes: 64 << 20, ListWork: 4e9}); err != nil {
+		if v, err = cover.Decide(background, q, cover.Request{Spread: q.N%2 == 0, Table: table, Open: open, Threads: 2, Bytes: 64 << 20, ListWork: 4e9}); err != nil {
 			t.Fatalf("%v", err)
 		}
 		open = v.Open

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"example.com/crewplan/dp/internal/heuristic"
 	"example.com/crewplan/dp/internal/model"
@@ -13,22 +14,36 @@ import (
 // multiply states. A threshold that a core of the tasks cannot meet is refuted
 // (see model.Restrict). A core that can meet it takes in the tasks that fit worst.
 
-// coreIsPromising also gives the ladder a core to start from.
-func (r *run) coreIsPromising(l *ladder) bool {
-	if r.NoBounds || len(r.model.Operators) == 1 || r.NoHeuristic && r.plan.Search.Best == nil {
+// pickCore gives a new rung a core to try first, if one looks promising.
+func (r *run) pickCore() {
+	l := &r.plan.Ladder
+	l.CoreUntil = 0
+	if r.NoBounds {
+		return
+	}
+	tasks, load := r.hardestFirst(), r.plan.Quote.Load
+	switch {
+	case l.Threshold == r.model.horizon: // only deadlines are likely to leave no schedule at all
+		r.turnToCore(slices.DeleteFunc(tasks, func(j int) bool { return r.model.Deadline[j] == model.Never }))
+	case r.model.RoundTrips()[tasks[0]] > l.Threshold-l.Threshold/5, load > 0 && load < 0.9:
+		r.turnToCore(tasks[:1])
+	}
+}
+
+// turnToCore gives the core some time, once a rung, and reports whether it did.
+// A core grown for about this threshold is kept; otherwise it starts as given.
+func (r *run) turnToCore(start []int) bool {
+	l := &r.plan.Ladder
+	if l.CoreUntil > 0 || len(start) == 0 || r.NoHeuristic && r.plan.Search.Best == nil {
 		return false
 	}
-	tasks, quote := r.hardestFirst(), r.plan.Quote
-	core := prized(tasks, quote.Prize)
-	far := r.model.RoundTrips()[tasks[0]] > l.Threshold-l.Threshold/5
-	if far || quote.Load > 0 && quote.Load < 0.9 {
-		core = tasks[:1]
-	}
 	if l.Core == nil || l.Threshold < l.CoreFor-l.CoreFor/100 {
-		l.Core = core
+		l.Core = start
 	}
-	l.CoreFor = l.Threshold
-	return core != nil && r.isCore(l.Core)
+	if l.CoreFor = l.Threshold; r.isCore(l.Core) {
+		l.CoreUntil = r.plan.Work + r.plan.Work/2 + int64(time.Second)
+	}
+	return l.CoreUntil > 0
 }
 
 func (r *run) isCore(tasks []int) bool { return 4*len(tasks) <= 3*r.model.N }

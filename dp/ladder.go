@@ -21,6 +21,9 @@ type ladder struct {
 	// Reaches and Refutations count how many of each came in a row.
 	Reaches, Refutations int
 
+	// Carry, if not nil, is how the next attempt on all the tasks begins.
+	Carry *attempt
+
 	// Core holds the tasks to try alone, until the plan's Work is CoreUntil.
 	// They were chosen for thresholds up to CoreFor.
 	Core               []int
@@ -32,8 +35,10 @@ type ladder struct {
 func (l *ladder) choose(lower, top int64, hopeful, noBounds bool) {
 	l.Standing, l.Threshold = true, max(lower, min(l.Aim, top))
 	switch {
-	case l.Reaches > 0 && l.Reaches%2 == 0: // one tick at a time could take long
+	case l.Reaches >= 2 && noBounds: // one tick at a time could take long
 		l.Threshold = lower + (top-lower)/2
+	case l.Reaches >= 4:
+		l.Threshold = top - min((top-lower)/2, (1+top/4000)<<min(l.Reaches-4, 12))
 	case noBounds, l.Reaches > 0, !l.Aiming && hopeful, l.Cost > 0 && top-l.Threshold < l.Step:
 		l.Threshold = top
 	}

@@ -123,11 +123,8 @@ func (r *run) begin(ctx context.Context) error {
 	}
 	if !l.Standing || l.Threshold < lower || l.Threshold > top {
 		l.choose(lower, top, r.plan.Search.Best != nil || !r.NoHeuristic, r.NoBounds)
-		l.CoreUntil = 0
-		if r.coreIsPromising(&l) {
-			l.CoreUntil = r.plan.Work + r.plan.Work/2 + int64(time.Second)
-		}
 		r.plan.Ladder = l
+		r.pickCore()
 		return nil
 	}
 	if r.plan.Work < l.CoreUntil {
@@ -135,7 +132,10 @@ func (r *run) begin(ctx context.Context) error {
 	}
 	a := &attempt{Threshold: l.Threshold, Tasks: r.hardestFirst(), Stage: layerStage}
 	if !r.NoBounds {
-		a.Stage, a.Stranded = forestStage, true
+		if a.Stage, a.Stranded = forestStage, true; l.Carry != nil {
+			a, r.plan.Ladder.Carry = l.Carry, nil
+			a.Threshold, a.Priced = l.Threshold, r.plan.Work
+		}
 		// The lowest open threshold has nothing to fall back on but a core.
 		if a.Threshold > lower || l.CoreUntil > 0 && r.plan.Work < int64(time.Minute) {
 			a.Until = r.plan.Work + r.plan.Work/2 + 30*l.Cost + int64(10*time.Second)

@@ -36,6 +36,8 @@ type Case []Rule
 // A Request says what to decide, and with what.
 type Request struct {
 	Table *prices.Table
+	// Spread is for prices.NewProgram.
+	Spread bool
 	// Open holds the cases that an earlier call left; nil for the whole question.
 	Open    []Case
 	Threads int
@@ -81,7 +83,7 @@ func Decide(ctx context.Context, q *model.Question, r Request) (Verdict, error) 
 		return Verdict{Work: t.work}, ctx.Err()
 	}
 	t.until = t.work + r.Work
-	root := &node{lp: prices.NewProgram(q, prices.Dear), pool: pool}
+	root := &node{lp: prices.NewProgram(q, prices.Dear, r.Spread), pool: pool}
 	t.admit(root, make([]int32, len(pool)), 4*q.N)
 	if _, refuted := t.strengthen(root, rootRounds); !refuted {
 		cases := r.Open

@@ -12,10 +12,11 @@ import (
 // A Quote is what column generation found for one question.
 type Quote struct {
 	Prizes
-	// Load is what is owed over what the crew can collect: the share of the
-	// crew that is needed. It guides; Refuted decides.
+	// Load is the share of the crew that the prizes show is needed. It guides; Refuted decides.
 	Load    float64
 	Refuted bool
+	// Scale is the prize that a dual of 1 comes to.
+	Scale float64
 	// Unsettled says that more work would find better prizes, and Stalled that
 	// more triples would not.
 	Unsettled, Stalled bool
@@ -30,7 +31,9 @@ type Request struct {
 	// From gives first guesses, for any threshold of the same model; its parts may be empty.
 	From Quote
 	// Goal is the load up to which triples are added; 0 for none.
-	Goal    float64
+	Goal float64
+	// Spread is for NewProgram.
+	Spread  bool
 	Threads int
 	// Bytes caps the labels' memory and Work the effort.
 	Bytes, Work int64
@@ -48,7 +51,7 @@ func Generate(ctx context.Context, q *model.Question, r Request) (Quote, *Table,
 		}
 		if g.quote.Triples == nil && g.triples != nil {
 			g.Work -= g.lp.Work
-			g.lp, g.triples, g.center, g.quote.Stalled = NewProgram(q, 0), nil, g.center[:q.N], true
+			g.lp, g.triples, g.center, g.quote.Stalled = NewProgram(q, 0, r.Spread), nil, g.center[:q.N], true
 		}
 		err = g.run(ctx)
 	}
@@ -72,21 +75,36 @@ func Generate(ctx context.Context, q *model.Question, r Request) (Quote, *Table,
 const Dear = 2
 
 // NewProgram has a row for each task (do it, or do it again at the price given)
-// and for each class (routes ≤ load × members), and minimises the load, its
-// first column. A route's column lists its tasks, its class's row, then any others.
-func NewProgram(q *model.Question, again float64) *simplex.Program {
+// and for each class (no more routes than members). A route's column lists its
+// tasks, its class's row, then any others. The cost is the load.
+//
+// The load is the share of its members that the busiest class needs; that makes
+// the sharpest refutations. If spread, it is the share of the whole crew in use.
+// That puts a prize on every task even when one class is the bottleneck.
+func NewProgram(q *model.Question, again float64, spread bool) *simplex.Program {
 	lp, load := &simplex.Program{}, simplex.Column{Cost: 1}
 	for range q.N {
 		lp.AddRow(simplex.Row{Target: 1, Under: Dear, Over: again}, nil)
 	}
 	for c, class := range q.Classes {
-		lp.AddRow(simplex.Row{Over: Dear}, nil)
-		load.Rows, load.Values = append(load.Rows, uint16(q.N+c)), append(load.Values, -float64(len(class.Members)))
+		row, members := simplex.Row{Over: Dear}, float64(len(class.Members))
+		if spread {
+			row.Target, row.Under, lp.Offset = members, -1/crewOf(q), 1
+		}
+		lp.AddRow(row, nil)
+		load.Rows, load.Values = append(load.Rows, uint16(q.N+c)), append(load.Values, -members)
 	}
-	if len(q.Classes) > 0 {
+	if len(q.Classes) > 0 && !spread {
 		lp.Columns = append(lp.Columns, load)
 	}
 	return lp
+}
+
+func crewOf(q *model.Question) (operators float64) {
+	for _, class := range q.Classes {
+		operators += float64(len(class.Members))
+	}
+	return operators
 }
 
 type generator struct {
@@ -97,8 +115,8 @@ type generator struct {
 	triples []Triple
 	// ceilings holds the program's load before each round of triples.
 	ceilings []float64
-	// center holds the best prizes so far, then the tolls, scaled so that the crew
-	// collects 1. load is what they owe: an estimate until they are priced exactly.
+	// center holds the best prizes so far, then the tolls, on the duals' scale.
+	// load is the least that they show: an estimate until they are priced exactly.
 	center []float64
 	load   float64
 	// paid says that the last pricing found a route that improves the program.
@@ -109,7 +127,7 @@ type generator struct {
 }
 
 func newGenerator(q *model.Question, r Request) *generator {
-	g := &generator{Request: r, pricer: newPricer(q, r.Threads, r.Bytes), lp: NewProgram(q, 0)}
+	g := &generator{Request: r, pricer: newPricer(q, r.Threads, r.Bytes), lp: NewProgram(q, 0, r.Spread)}
 	g.quote.Neighbours, g.quote.Grain = neighbours, r.From.Grain
 	if r.From.Neighbours > 0 {
 		g.quote.Neighbours = r.From.Neighbours
@@ -118,7 +136,7 @@ func newGenerator(q *model.Question, r Request) *generator {
 		g.center = append(g.center, g.guess(j))
 	}
 	for _, t := range r.From.Triples {
-		g.impose(t)
+		g.impose(t, float64(t.Toll)/r.From.Scale)
 	}
 	for _, route := range r.From.Routes {
 		g.seed(route)
@@ -129,7 +147,7 @@ func newGenerator(q *model.Question, r Request) *generator {
 // guess is a first prize: the time that task j takes, with a share of its travel.
 func (g *generator) guess(j int) float64 {
 	if g.From.Prize != nil {
-		return float64(g.From.Prize[j])
+		return float64(g.From.Prize[j]) / g.From.Scale
 	}
 	q := g.q
 	near, trip := q.Threshold, q.Threshold
@@ -256,12 +274,15 @@ func (g *generator) closed(ceiling float64, e effort) bool {
 	if e == greedy {
 		tolerance = max(tolerance, fewRoutes)
 	}
-	load := max(g.load, g.quote.Load)
+	load := g.load
+	if g.table != nil {
+		load = max(load, g.quote.Load)
+	}
 	return load > 1+1e-5 || ceiling-load <= tolerance+2e-5
 }
 
 // between rounds the point that has that weight on the center and the rest on the duals.
-func (g *generator) between(weight float64) Prizes {
+func (g *generator) between(weight float64) (p Prizes, scale float64) {
 	point := make([]float64, len(g.center))
 	for at, center := range g.center {
 		dual := g.lp.Dual[at]
@@ -276,17 +297,18 @@ func (g *generator) between(weight float64) Prizes {
 			rounded[at] = int32(min(value*scale, maxPrize))
 		}
 	}
-	p := Prizes{rounded[:g.q.N], slices.Clone(g.triples), g.quote.Neighbours, g.quote.Grain}
+	p = Prizes{rounded[:g.q.N], slices.Clone(g.triples), g.quote.Neighbours, g.quote.Grain}
 	for at := range p.Triples {
 		p.Triples[at].Toll = rounded[g.q.N+at]
 	}
-	return p
+	return p, scale
 }
 
 // try finds each class's best routes at a point, adds them to the program, and
 // keeps the point if it is the best so far. A weight of 1 values the center anew.
 func (g *generator) try(ctx context.Context, weight float64, e effort) error {
-	q, p := g.q, g.between(weight)
+	q := g.q
+	p, scale := g.between(weight)
 	table, routes, err := g.price(ctx, p, e)
 	if err != nil {
 		return err
@@ -306,19 +328,27 @@ func (g *generator) try(ctx context.Context, weight float64, e effort) error {
 		}
 	}
 	owed, slack := table.Owed(model.All(q.N)), table.Slack(q)
-	crew := float64(max(owed+slack, 1))
-	load := float64(owed) / crew
+	var load float64
+	if g.Spread {
+		load = 1 + float64(owed)/scale
+		for c, class := range q.Classes {
+			load -= float64(len(class.Members)) * max(float64(table.Most[c])/scale, 1/crewOf(q))
+		}
+	} else {
+		scale = float64(max(owed+slack, 1))
+		load = float64(owed) / scale
+	}
 	if load > g.load || weight == 1 {
 		g.load = load
 		for j, prize := range p.Prize {
-			g.center[j] = float64(prize) / crew
+			g.center[j] = float64(prize) / scale
 		}
 		for at, t := range p.Triples {
-			g.center[q.N+at] = float64(t.Toll) / crew
+			g.center[q.N+at] = float64(t.Toll) / scale
 		}
 	}
 	if e == exact && (g.table == nil || load > g.quote.Load || slack < 0) {
-		g.quote.Prizes, g.quote.Load, g.quote.Refuted, g.table = p, load, slack < 0, table
+		g.quote.Prizes, g.quote.Load, g.quote.Scale, g.quote.Refuted, g.table = p, load, scale, slack < 0, table
 	}
 	return nil
 }

@@ -17,6 +17,8 @@ const Epsilon = 1e-9
 type Program struct {
 	Rows    []Row
 	Columns []Column
+	// Offset is added to the cost.
+	Offset float64
 	// Dual is by row.
 	Dual []float64
 	// Work estimates the nanoseconds spent.
@@ -69,7 +71,7 @@ func (p *Program) Basis(yield func(*Column, float64) bool) {
 
 // Clone returns a copy that can be changed and solved on its own.
 func (p *Program) Clone() *Program {
-	c := &Program{Rows: slices.Clone(p.Rows), Columns: slices.Clone(p.Columns), Dual: slices.Clone(p.Dual), basis: slices.Clone(p.basis), x: slices.Clone(p.x)}
+	c := &Program{Offset: p.Offset, Rows: slices.Clone(p.Rows), Columns: slices.Clone(p.Columns), Dual: slices.Clone(p.Dual), basis: slices.Clone(p.basis), x: slices.Clone(p.x)}
 	n := len(p.Rows)
 	cells := make([]float64, n*(n+1)) // with room for one more row's cell
 	for at, row := range p.inverse {

@@ -23,7 +23,7 @@ func (p *Program) Solve() (cost float64) {
 	for at, v := range p.basis {
 		cost += p.cost(v) * p.x[at]
 	}
-	return cost
+	return p.Offset + cost
 }
 
 func (p *Program) cost(variable int) float64 {
