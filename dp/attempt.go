@@ -51,8 +51,6 @@ const (
 // stepWork caps a step outside a pass, which is all lost if it is cut short.
 const stepWork = int64(4 * time.Second)
 
-var Trace func(string, ...any)
-
 // question is nil in the paper's method.
 func (a *attempt) question(m *model.Model) *model.Question {
 	if a.Tasks == nil {
@@ -90,12 +88,6 @@ func (a *attempt) project(schedule [][]int) (routes [][]int) {
 // advance takes the attempt one step on.
 func (r *run) advance(ctx context.Context) error {
 	a := r.plan.Attempt
-	if Trace != nil && !r.running() {
-		t0, w0, st := time.Now(), r.plan.Work, a.Stage
-		defer func() {
-			Trace("%.2fs C %d tasks %d stage %d load %.5f ng %d grain %d work %dms took %dms; L %d U %d", time.Since(r.began).Seconds(), a.Threshold, len(a.Tasks), st, a.Quote.Load, a.Quote.Neighbours, a.Quote.Grain, (r.plan.Work-w0)/1e6, time.Since(t0).Milliseconds(), r.plan.Lower, r.upper())
-		}()
-	}
 	switch {
 	case r.running():
 		return r.nextLayer(ctx)

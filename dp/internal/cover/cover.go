@@ -55,8 +55,6 @@ type Verdict struct {
 	Work     int64
 }
 
-var Trace func(string, ...any)
-
 const (
 	// Rounds of triples for the whole question, and for each case.
 	rootRounds, caseRounds = 30, 2
@@ -69,16 +67,6 @@ const (
 func Decide(ctx context.Context, q *model.Question, r Request) (Verdict, error) {
 	t := &tree{Request: r, ctx: ctx, q: q, firstRule: q.N + len(q.Classes)}
 	pool, ok := t.listRoutes()
-	if Trace != nil {
-		n := 0
-		for _, p := range pool {
-			n += len(p)
-		}
-		Trace("pool %d ok %v work %d", n, ok, t.work/1e6)
-		defer func() {
-			Trace("nodes %d open %d found %v stuck %v work %d", t.nodes, len(t.open), t.schedule != nil, t.stuck, t.work/1e6)
-		}()
-	}
 	if !ok {
 		return Verdict{Work: t.work}, ctx.Err()
 	}

@@ -206,8 +206,6 @@ const (
 	fewRoutes = 0.003
 )
 
-var Trace func(string, ...any)
-
 // run closes the gap between the program's load, the ceiling, which falls as
 // routes are added, and the center's, which rises. Pricing between the center and
 // the duals damps their swings. When the gap looks closed, either triples lift
@@ -222,9 +220,6 @@ func (g *generator) run(ctx context.Context) error {
 		}
 		if err := g.try(ctx, weight, e); err != nil {
 			return err
-		}
-		if Trace != nil {
-			Trace("  effort %d weight %v: ceiling %.5f load %.5f triples %d labels %d work %d", e, weight, ceiling, g.load, len(g.triples), g.lanes[0].count, g.work()/1e6)
 		}
 		closed := g.closed(ceiling, e) || weight == 0 && !g.paid
 		switch {
