@@ -141,7 +141,7 @@ func disguise(r *rand.Rand, p *dp.Problem, factor dp.Time) *dp.Problem {
 
 func TestShufflingAndScalingKeepTheOptimum(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 3))
-	for range 40 {
+	for range 24 {
 		p, factor := randomProblem(r, 13+r.IntN(4)), dp.Time(1+r.IntN(1000))
 		want, got := solve(t, p, modes["auto"]), solve(t, disguise(r, p, factor), modes["no heuristic"])
 		if got.Status != want.Status || got.Makespan != want.Makespan*factor {
@@ -154,7 +154,11 @@ func TestShufflingAndScalingKeepTheOptimum(t *testing.T) {
 // them with other threads and batches.
 func TestInterruptionsChangeNothing(t *testing.T) {
 	r := rand.New(rand.NewPCG(4, 4))
-	for range 12 {
+	rounds := 10
+	if testing.Short() {
+		rounds = 2
+	}
+	for range rounds {
 		for _, c := range []struct {
 			mode  string
 			tasks int

@@ -12,6 +12,7 @@
 package cover
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -163,7 +164,9 @@ func (t *tree) assemble(n *node) [][]int {
 	classes := map[model.Set][]int{}
 	var sets []model.Set
 	var done model.Set
-	for _, s := range prices.Shares(t.q, n.lp) {
+	shares := prices.Shares(t.q, n.lp)
+	slices.SortStableFunc(shares, func(a, b prices.Share) int { return cmp.Compare(b.Part, a.Part) })
+	for _, s := range shares {
 		if !s.Tasks.Meets(done) {
 			sets, done = append(sets, s.Tasks), done.Or(s.Tasks)
 		}

@@ -45,7 +45,7 @@ func (t *tree) split(n *node, load float64) (best [2]Rule, ok bool) {
 	rank := func(into []ranked, tasks model.Set) []ranked {
 		r := Rule{Tasks: tasks, Hits: 1}
 		routes, part := math.Modf(prices.Holding(shares, tasks, 1))
-		if r.Routes = int(routes); part > 0.02 && part < 0.98 {
+		if r.Routes = int(routes); part > 0.003 && part < 0.997 {
 			// The first tasks are the hardest.
 			into = append(into, ranked{r, min(part, 1-part) * (2 - float64(tasks.First())/float64(t.q.N))})
 		}
