@@ -237,3 +237,24 @@ func TestCoverDecidesAtTheOptimum(t *testing.T) {
 		t.Errorf("too few refuted (%d), found (%d) or split (%d)", refuted, found, split)
 	}
 }
+
+// A label that has gone round a cycle and collected everything must not then
+// pay a toll that the true tails it stands for do not owe.
+func TestTollsDoNotUndercutAFullLabel(t *testing.T) {
+	const n = model.Never
+	m := &model.Model{
+		N:        5,
+		Travel:   [][]int64{{0, 1, n, n, n}, {n, 0, 1, n, n}, {n, n, 0, 1, n}, {n, 1, n, 0, 1}, {n, n, n, n, 0}},
+		Duration: make([]int64, 5), Earliest: make([]int64, 5), Deadline: []int64{n, n, n, n, n},
+		Operators: []model.Operator{
+			{Can: []bool{true, true, true, true, false}, Out: []int64{1, n, n, n, n}, Home: []int64{n, 1, 4, n, n}, Until: n},
+			{Can: []bool{false, false, false, true, true}, Out: []int64{n, n, n, 1, n}, Home: []int64{n, n, n, n, 1}, Until: n},
+		},
+	}
+	q := m.Ask(m.Makespan([][]int{{0, 1, 2}, {3, 4}}))
+	triple := prices.Triple{Tasks: model.Set{Lo: 0b11001}, Span: model.All(5), Toll: 3}
+	table, _ := prices.NewTable(background, q, prices.Prizes{Prize: []int32{0, 5, 1, 0, 10}, Triples: []prices.Triple{triple}}, 1, 1<<20)
+	if slack := table.Slack(q); slack < 0 {
+		t.Errorf("a slack of %d refutes a schedule", slack)
+	}
+}

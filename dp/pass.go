@@ -199,7 +199,7 @@ func (r *run) reached() error {
 		return err
 	case least > r.model.horizon: // the paper's method has no threshold, but the horizon may be clipped
 		return r.refuted(0)
-	case r.Method == Paper:
+	case r.plan.Attempt.Tasks == nil: // the paper's last layer holds every schedule that could be best
 		return cmp.Or(r.met(best), r.prove(least, nil))
 	}
 	return r.met(best)

@@ -91,13 +91,12 @@ func limitOf(err error) Limit {
 func (r *run) search(ctx context.Context) error {
 	for redone := 0; !r.plan.Opened || r.plan.Lower < r.upper(); {
 		err := r.step(ctx)
-		if errors.Is(err, ErrDamaged) && redone < 3 {
-			redone, r.damaged, err = redone+1, true, nil
-		}
-		if err == nil && !r.damaged {
+		if err == nil {
 			err = r.pulse()
 		}
-		if err != nil {
+		if errors.Is(err, ErrDamaged) && r.running() && redone < 3 {
+			redone, r.damaged = redone+1, true
+		} else if err != nil {
 			return err
 		}
 	}

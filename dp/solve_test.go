@@ -292,3 +292,58 @@ func TestBeyondExactSearch(t *testing.T) {
 		t.Errorf("the paper's method took 200 tasks: %v", err)
 	}
 }
+
+func TestACancellationWithACauseIsAnInterruption(t *testing.T) {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	defer cancel(nil)
+	store := &memory{}
+	got, err := dp.Solve(ctx, randomProblem(rand.New(rand.NewPCG(1, 1)), 15), store, dp.Options{Progress: func(p dp.Progress) {
+		if p.Found {
+			cancel(errors.New("the caller's own"))
+		}
+	}})
+	if err != nil || got.Stopped != dp.Interrupted || store.checkpoint == nil {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestAThresholdPassResumedAsThePapersProvesNothingFalse(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for range 20 {
+		p, store := randomProblem(r, 6), &memory{}
+		_, _ = dp.Solve(background, p, store, dp.Options{NoHeuristic: true, NoBounds: true, StopAtLayer: new(2)})
+		got, err := dp.Solve(background, p, store, modes["paper"])
+		if err != nil {
+			t.Fatal(err)
+		}
+		agrees(t, "paper", p, got, exhaustive(p))
+	}
+}
+
+// fragile finds damage at one commit.
+type fragile struct {
+	memory
+	commits int
+}
+
+func (f *fragile) Commit(c dp.Checkpoint) error {
+	if f.commits--; f.commits == 0 {
+		return dp.ErrDamaged
+	}
+	return f.memory.Commit(c)
+}
+
+func TestDamageAtAnyCommitIsRedoneOrReported(t *testing.T) {
+	p := read(t, "../testdata/paper.json", instance.Options{})
+	for commits := range 30 {
+		store := &fragile{memory{batch: 1}, commits}
+		got, err := dp.Solve(background, p, store, modes["neither"])
+		if errors.Is(err, dp.ErrDamaged) { // between passes there is none to redo
+			got, err = dp.Solve(background, p, store, modes["neither"])
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		agrees(t, "neither", p, got, 14*dp.Unit)
+	}
+}

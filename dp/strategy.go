@@ -51,20 +51,22 @@ func (r *run) wantsHeuristic() bool {
 
 func (r *run) heuristicRound(ctx context.Context) error {
 	r.enter("heuristic")
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	search := r.plan.Search // a commit in mid-round must not see half of it
+	var failure error
 	err := search.Step(ctx, r.model.Model, r.plan.Lower, r.Threads, func(schedule [][]int) {
-		if r.model.Makespan(schedule) > r.model.horizon || ctx.Err() != nil {
+		if r.model.Makespan(schedule) > r.model.horizon || failure != nil {
 			return
 		}
-		if err := r.show(schedule); err != nil {
-			cancel(err)
-		} else if err := r.pulse(); err != nil {
-			cancel(err)
+		if failure = r.show(schedule); failure == nil {
+			failure = r.pulse()
+		}
+		if failure != nil {
+			cancel()
 		}
 	})
-	if err = cmp.Or(context.Cause(ctx), err); err != nil {
+	if err = cmp.Or(failure, err); err != nil {
 		return err
 	}
 	if search.Best != nil && r.model.Makespan(search.Best) > r.model.horizon {

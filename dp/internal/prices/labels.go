@@ -199,17 +199,17 @@ func (l *labeller) propose(tail *label, index, i int, time int64) {
 	if latest < l.class.Soonest[i] || tail.memory.Has(i) {
 		return
 	}
-	// No true route collects more than the total.
 	head := label{
 		memory: tail.memory.And(l.neighbours[i]), armed: tail.armed&l.spans[i] ^ l.of[i], latest: latest,
-		prize: max(-1<<29, min(tail.prize+l.prize[i]-l.sum(tail.armed&l.of[i]), l.total)),
+		prize: max(-1<<29, tail.prize+l.prize[i]-l.sum(tail.armed&l.of[i])),
 		rest:  int32(index), task: int8(i), next: tail.task, length: tail.length + 1,
 	}
 	if l.prize[i] > 0 {
 		head.memory = head.memory.With(i)
 	}
-	// A cycle of no time could creep up to the total. Granting it at once is safe, and ends it.
-	if int(head.length) > 3*l.q.N {
+	// No true tail collects more than the total, so a label that has it, remembers
+	// nothing and owes no toll stands for any. That also ends a cycle of no time.
+	if head.prize > l.total || int(head.length) > 3*l.q.N {
 		head.prize, head.memory, head.armed = l.total, model.Set{}, 0
 	}
 	if !l.beaten(&head) {
