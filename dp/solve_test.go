@@ -297,7 +297,7 @@ func TestACancellationWithACauseIsAnInterruption(t *testing.T) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
 	store := &memory{}
-	got, err := dp.Solve(ctx, randomProblem(rand.New(rand.NewPCG(1, 1)), 15), store, dp.Options{Progress: func(p dp.Progress) {
+	got, err := dp.Solve(ctx, randomProblem(rand.New(rand.NewPCG(1, 1)), 15), store, dp.Options{NoBounds: true, Progress: func(p dp.Progress) {
 		if p.Found {
 			cancel(errors.New("the caller's own"))
 		}

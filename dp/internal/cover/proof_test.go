@@ -122,7 +122,7 @@ func TestSiftKeepsEveryScheduleWhateverTheDuals(t *testing.T) {
 		pool, _ := tree.listRoutes()
 		schedules := allSchedules(tree.q, pool)
 		for range 40 {
-			n := &node{lp: prices.NewProgram(tree.q, prices.Dear)}
+			n := &node{lp: prices.NewProgram(tree.q, prices.Dear, false)}
 			for _, routes := range pool {
 				n.pool = append(n.pool, slices.Clone(routes))
 			}
@@ -158,7 +158,7 @@ func eachRoot(questions int, visit func(tree *tree, root *node, load float64, sc
 		tree := randomTree(r, 6)
 		pool, _ := tree.listRoutes()
 		if schedules := allSchedules(tree.q, pool); schedules != nil {
-			root := &node{lp: prices.NewProgram(tree.q, prices.Dear), pool: pool}
+			root := &node{lp: prices.NewProgram(tree.q, prices.Dear, false), pool: pool}
 			load, _ := tree.price(root)
 			visit(tree, root, load, schedules)
 		}
