@@ -174,6 +174,8 @@ func (r *run) tryPrices(ctx context.Context, q *model.Question, work int64) erro
 	switch {
 	case quote.Refuted:
 		return r.refuted(quote.Load)
+	case r.NoHeuristic && r.plan.Search.Best == nil && a.Threshold > r.plan.Lower && quote.Load < 0.98:
+		r.giveUp() // the ladder has overshot
 	case a.Quote.Prize == nil:
 		a.Stage = layerStage
 	case !quote.Unsettled && !a.Spread && 5*len(prized(a.Tasks, a.Quote.Prize)) < 4*q.N:
@@ -238,8 +240,12 @@ func (r *run) tryCover(ctx context.Context, q *model.Question, work int64) error
 	switch {
 	case verdict.Refuted:
 		return r.refuted(0)
-	case verdict.Schedule != nil && (!r.NoHeuristic || q.N < r.model.N): // else it is for the pass to find
+	case verdict.Schedule != nil && (!r.NoHeuristic || q.N < r.model.N):
 		return r.met(verdict.Schedule)
+	case verdict.Schedule != nil && a.Threshold > r.plan.Lower:
+		// Without heuristics only a pass makes a schedule, and the lowest is the smallest.
+		r.end(Abandoned)
+		r.plan.Ladder.known(q.Makespan(verdict.Schedule))
 	case verdict.Open == nil:
 		a.Stage = layerStage
 		if verdict.Schedule == nil && table != nil && !a.Latest.Stalled && (a.Tightenings < 3 || a.Latest.Unsettled && a.Quotes < 32) {

@@ -21,6 +21,8 @@ type ladder struct {
 	// Reaches and Refutations count how many of each came in a row.
 	Reaches, Refutations int
 
+	// Known, if not 0, is one more than a makespan that was met but not kept.
+	Known int64
 	// Carry, if not nil, is how the next attempt on all the tasks begins.
 	Carry *attempt
 
@@ -42,6 +44,9 @@ func (l *ladder) choose(lower, top int64, hopeful, noBounds bool) {
 	case noBounds, l.Reaches > 0, !l.Aiming && hopeful, l.Cost > 0 && top-l.Threshold < l.Step:
 		l.Threshold = top
 	}
+	if l.Known > 0 {
+		l.Threshold = max(lower, min(l.Threshold, l.Known-2))
+	}
 }
 
 func (l *ladder) aim(threshold int64) {
@@ -52,7 +57,7 @@ func (l *ladder) aim(threshold int64) {
 // search, the step is sized for the next to cost some 4 times as much.
 func (l *ladder) refuted(load float64, cost int64) {
 	threshold := float64(l.Threshold)
-	climb := threshold * min(load-1, 1) * 0.6 * math.Pow(1.5, float64(l.Refutations))
+	climb := threshold * min(load-1, 0.2) * 0.4 * math.Pow(1.5, float64(l.Refutations))
 	if l.Refutations++; load == 0 {
 		growth := max(1.1, float64(cost)/float64(max(l.Cost, int64(100*time.Millisecond))))
 		climb = float64(l.Step) * max(0.5, min(2, math.Log(4)/math.Log(growth)))
@@ -63,6 +68,11 @@ func (l *ladder) refuted(load float64, cost int64) {
 }
 
 func (l *ladder) reached() { l.Standing, l.Reaches = false, l.Reaches+1 }
+
+func (l *ladder) known(makespan int64) {
+	l.Known = makespan + 1
+	l.aim(makespan - 1 - makespan/500)
+}
 
 // abandoned steps down: at first to where prices should just fail to refute.
 func (l *ladder) abandoned(lower int64, load float64) {
