@@ -84,7 +84,11 @@ func successors(expand func([]layer.State, *layer.Batch), group ...layer.State) 
 
 // sweep visits each group of an unbounded pass, and reports whether it reaches the last layer.
 func sweep(q *model.Question, visit func(k int, group, next []layer.State)) bool {
-	space := fill.New(q, fill.Bounds{})
+	return sweepWith(q, fill.Bounds{}, visit)
+}
+
+func sweepWith(q *model.Question, bounds fill.Bounds, visit func(k int, group, next []layer.State)) bool {
+	space := fill.New(q, bounds)
 	states, expand := []layer.State{space.Root()}, space.Expander()
 	for k := range q.N {
 		var next []layer.State

@@ -21,7 +21,7 @@ func (r *run) pickCore() {
 	if r.NoBounds {
 		return
 	}
-	tasks, load := r.hardestFirst(), r.plan.Quote.Load
+	tasks, load := r.model.HardestFirst(), r.plan.Quote.Load
 	switch {
 	case l.Threshold == r.model.horizon: // only deadlines are likely to leave no schedule at all
 		r.turnToCore(slices.DeleteFunc(tasks, func(j int) bool { return r.model.Deadline[j] == model.Never }))
@@ -51,7 +51,7 @@ func (r *run) isCore(tasks []int) bool { return 4*len(tasks) <= 3*r.model.N }
 // tryCore makes an attempt on the core, unless the heuristic can meet the threshold.
 func (r *run) tryCore(ctx context.Context) error {
 	l := &r.plan.Ladder
-	tasks := slices.DeleteFunc(r.hardestFirst(), func(j int) bool { return !slices.Contains(l.Core, j) })
+	tasks := slices.DeleteFunc(r.model.HardestFirst(), func(j int) bool { return !slices.Contains(l.Core, j) })
 	a := &attempt{Threshold: l.Threshold, Tasks: tasks, Stranded: true, Until: l.CoreUntil}
 	var routes [][]int
 	if !r.NoHeuristic {

@@ -107,14 +107,6 @@ func (r *run) boundLarge(ctx context.Context) error {
 	return nil
 }
 
-// hardestFirst orders the tasks for a pass: the first open one anchors a route,
-// and one that takes long to reach leaves that route the fewest choices.
-func (r *run) hardestFirst() []int {
-	trips, tasks := r.model.RoundTrips(), model.Indexes(r.model.N)
-	slices.SortStableFunc(tasks, func(i, j int) int { return cmp.Compare(trips[j], trips[i]) })
-	return tasks
-}
-
 // begin makes the next attempt: on a core of the tasks while that looks
 // promising, and then on them all.
 func (r *run) begin(ctx context.Context) error {
@@ -132,7 +124,7 @@ func (r *run) begin(ctx context.Context) error {
 	if r.plan.Work < l.CoreUntil {
 		return r.tryCore(ctx)
 	}
-	a := &attempt{Threshold: l.Threshold, Tasks: r.hardestFirst(), Stage: layerStage}
+	a := &attempt{Threshold: l.Threshold, Tasks: r.model.HardestFirst(), Stage: layerStage}
 	if !r.NoBounds {
 		if a.Stage, a.Stranded = forestStage, true; l.Carry != nil {
 			a, r.plan.Ladder.Carry = l.Carry, nil

@@ -22,8 +22,10 @@ import (
 )
 
 const (
-	lanes        = 2
-	longestRound = int64(2 * time.Second)
+	lanes = 2
+	// A round that is cut short is done again, so it must fit a short time limit.
+	// A large model takes longer to set up for one.
+	longestRound, longestLargeRound = int64(200 * time.Millisecond), int64(2 * time.Second)
 )
 
 // A Search is all that is carried from round to round. It is plain data, to be
@@ -110,6 +112,9 @@ func (s *Search) Stalled(m *model.Model) bool {
 func roundLength(m *model.Model, round int) int64 {
 	n := int64(max(m.N, 4))
 	first := min(n*n*(n+10)*130, int64(100*time.Millisecond))
+	if m.N > model.MaxExact {
+		return min(first<<min(round, 20), longestLargeRound)
+	}
 	return min(first<<min(round, 20), longestRound)
 }
 

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 )
@@ -52,6 +53,14 @@ func (m *Model) RoundTrips() []int64 {
 		}
 	}
 	return trips
+}
+
+// HardestFirst orders the tasks for a pass: the first open one anchors a route,
+// and one that takes long to reach leaves that route the fewest choices.
+func (m *Model) HardestFirst() []int {
+	trips, tasks := m.RoundTrips(), Indexes(m.N)
+	slices.SortStableFunc(tasks, func(i, j int) int { return cmp.Compare(trips[j], trips[i]) })
+	return tasks
 }
 
 // Anyone returns an operator who can take over any other's route, and end it no later.
