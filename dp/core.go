@@ -27,6 +27,10 @@ func (r *run) pickCore() {
 		r.turnToCore(slices.DeleteFunc(tasks, func(j int) bool { return r.model.Deadline[j] == model.Never }))
 	case r.model.RoundTrips()[tasks[0]] > l.Threshold-l.Threshold/5, load > 0 && load < 0.9:
 		r.turnToCore(tasks[:1])
+	default: // the busiest trade, if that is not the whole crew
+		if _, trade := r.model.Workload(); r.isCore(trade) {
+			r.turnToCore(trade)
+		}
 	}
 }
 

@@ -347,3 +347,13 @@ func TestDamageAtAnyCommitIsRedoneOrReported(t *testing.T) {
 		agrees(t, "neither", p, got, 14*dp.Unit)
 	}
 }
+
+func TestAProofByOneTradeNamesItsTasks(t *testing.T) {
+	got := solve(t, parse(t, `{"sites": ["shaft", "north", "south"], "travel": [[0, 10, 10], [10, 0, 15], [10, 15, 0]],
+		"operators": [{"name": "electrician", "skills": ["wiring"]}, {"name": "fitter"}],
+		"tasks": [{"name": "a", "site": "north", "duration": 50, "skills": ["wiring"]}, {"name": "b", "site": "south", "duration": 50, "skills": ["wiring"]},
+			{"name": "c", "site": "north", "duration": 5}, {"name": "d", "site": "south", "duration": 5}]}`), dp.Options{})
+	if got.Makespan != 135*dp.Unit || !slices.Equal(got.Core, []string{"a", "b"}) {
+		t.Errorf("got %+v", got)
+	}
+}

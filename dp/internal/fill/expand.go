@@ -54,9 +54,9 @@ func (e *expander) expand(group []layer.State, out *layer.Batch) {
 	// operators free, so it alone needs to hand over: to the next seat, or, as
 	// operators may stay idle, to the first of any later class.
 	var closer *layer.State
-	handover, at := len(e.seats), len(e.seats)
+	handover, at := len(e.seats), 0
 	if group[0].Signature[0] == noTask {
-		closer, handover, at, group = &group[0], 0, 0, nil
+		closer, handover, group = &group[0], 0, nil
 	} else {
 		at, _ = e.turn(group[0].Signature)
 	}
