@@ -21,6 +21,9 @@ type ladder struct {
 	// Reaches and Refutations count how many of each came in a row.
 	Reaches, Refutations int
 
+	// Overshoots counts the rungs left because they looked too high. A weak bound
+	// makes them all look so, so only a few are.
+	Overshoots int
 	// Known, if not 0, is one more than a makespan that was met but not kept.
 	Known int64
 	// Carry, if not nil, is how the next attempt on all the tasks begins.
@@ -74,11 +77,12 @@ func (l *ladder) known(makespan int64) {
 	l.aim(makespan - 1 - makespan/500)
 }
 
-// abandoned steps down: at first to where prices should just fail to refute.
+// abandoned steps down: at first to where prices should just fail to refute. It
+// keeps a third of the gap, or else the bound could creep up a tick at a time.
 func (l *ladder) abandoned(lower int64, load float64) {
 	aim := lower + (l.Threshold-lower)/3
 	if load > 0 && l.Cost == 0 {
-		aim = max(lower, min(l.Threshold-1, int64(float64(l.Threshold)*(1-0.6*(1-load)))))
+		aim = max(aim, min(l.Threshold-1, int64(float64(l.Threshold)*(1-0.6*(1-load)))))
 	}
 	l.Step, l.Refutations = max(1, (l.Threshold-aim)/4), 0
 	l.aim(aim)

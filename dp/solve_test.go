@@ -32,7 +32,18 @@ type tester interface {
 
 func solve(t tester, p *dp.Problem, o dp.Options) dp.Result {
 	t.Helper()
-	result, err := dp.Solve(context.Background(), p, &memory{}, o)
+	// Steps are counted, not timed, so a search that goes nowhere fails anywhere.
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	steps := 0
+	o.Progress = func(p dp.Progress) {
+		if p.Phase == "bound" {
+			if steps++; steps > 5000 {
+				cancel()
+			}
+		}
+	}
+	result, err := dp.Solve(ctx, p, &memory{}, o)
 	if err != nil {
 		t.Fatalf("%+v: %v", o, err)
 	}
@@ -355,5 +366,13 @@ func TestAProofByOneTradeNamesItsTasks(t *testing.T) {
 			{"name": "c", "site": "north", "duration": 5}, {"name": "d", "site": "south", "duration": 5}]}`), dp.Options{})
 	if got.Makespan != 135*dp.Unit || !slices.Equal(got.Core, []string{"a", "b"}) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+// With fine ticks and few tasks the load jumps, and says nothing of how far to step.
+func TestThresholdsDoNotCreep(t *testing.T) {
+	for _, seed := range []uint64{285, 580, 761, 2158} {
+		p := randomProblem(rand.New(rand.NewPCG(seed, 11)), 1+int(seed%6))
+		agrees(t, "no heuristic", p, solve(t, p, modes["no heuristic"]), exhaustive(p))
 	}
 }

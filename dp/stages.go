@@ -94,8 +94,9 @@ func (r *run) priceRequest(q *model.Question) prices.Request {
 func (r *run) afterPrices(a *attempt) {
 	settled, core := !a.Latest.Unsettled, prized(a.Tasks, a.Quote.Prize)
 	switch {
-	case r.NoHeuristic && r.plan.Search.Best == nil && a.Threshold > r.plan.Lower && a.Latest.Load < 0.98:
-		r.giveUp() // the ladder has overshot
+	case r.NoHeuristic && r.plan.Search.Best == nil && a.Threshold > r.plan.Lower && a.Latest.Load < 0.98 && r.plan.Ladder.Overshoots < 4:
+		r.plan.Ladder.Overshoots++
+		r.giveUp()
 	case a.Quote.Prize == nil:
 		a.Stage = layerStage
 	case settled && !a.Spread && 5*len(core) < 4*len(a.Tasks):
