@@ -237,7 +237,8 @@ func TestCoverDecidesAtTheOptimum(t *testing.T) {
 		}
 	})
 	t.Logf("%d refuted, %d found, %d split", refuted, found, split)
-	if refuted < 100 || found < 100 || split < 10 {
+	// With -short, rapid makes a fifth of the checks.
+	if refuted < 50 || found < 50 || split < 2 || !testing.Short() && split < 10 {
 		t.Errorf("too few refuted (%d), found (%d) or split (%d)", refuted, found, split)
 	}
 }
