@@ -118,7 +118,7 @@ func (r *run) end(outcome Outcome) *attempt {
 	if r.running() {
 		r.pass().Outcome = outcome
 	}
-	r.plan.Attempt, r.table, r.space, r.after, a.Latest = nil, nil, nil, nil, prices.Quote{}
+	r.plan.Attempt, r.table, r.memo, r.space, r.after, a.Latest = nil, nil, nil, nil, nil, prices.Quote{}
 	return a
 }
 
@@ -140,11 +140,15 @@ func (r *run) met(routes [][]int) error {
 		return r.growCore(routes)
 	}
 	if r.plan.Ladder.reached(); a.Stage == coverStage {
-		// Prizes that left few routes leave fewer still just below.
-		r.plan.Ladder.Carry = &attempt{Tasks: a.Tasks, Stage: coverStage, Stranded: true, Quote: a.Quote, Latest: a.Quote, Spread: a.Spread}
+		r.carry(a)
 	}
 	r.plan.Search.Best = routes
 	return r.show(routes)
+}
+
+// carry keeps the prizes of a threshold that was met: they leave fewer routes still below it.
+func (r *run) carry(a *attempt) {
+	r.plan.Ladder.Carry = &attempt{Tasks: a.Tasks, Stage: coverStage, Stranded: true, Quote: a.Quote, Latest: a.Quote, Spread: a.Spread}
 }
 
 func (r *run) giveUp() {

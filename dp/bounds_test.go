@@ -191,11 +191,11 @@ func TestNoLowerBoundExceedsTheOptimum(t *testing.T) {
 	}
 }
 
-// decide runs the cover stage to its end a case at a time, and counts the calls.
-func decide(t tester, q *model.Question, table *prices.Table, open []cover.Case) (v cover.Verdict, calls int) {
-	for ; calls == 0 || v.Open != nil; calls++ {
+// decide runs the cover stage to its end a case at a time.
+func decide(t tester, q *model.Question, table *prices.Table, open []cover.Case) (v cover.Verdict) {
+	for first := true; first || v.Open != nil; first = false {
 		var err error
-		if v, err = cover.Decide(background, q, cover.Request{Spread: q.N%2 == 0, Table: table, Open: open, Threads: 2, Bytes: 64 << 20, ListWork: 4e9}); err != nil {
+		if v, err = cover.Decide(background, q, cover.Request{Table: table, Open: open, Threads: 2, Bytes: 64 << 20, ListWork: 4e9}); err != nil {
 			t.Fatalf("%v", err)
 		}
 		open = v.Open
@@ -203,11 +203,36 @@ func decide(t tester, q *model.Question, table *prices.Table, open []cover.Case)
 	if v.Schedule != nil && (q.Makespan(v.Schedule) > q.Threshold || !slices.Equal(slices.Sorted(slices.Values(slices.Concat(v.Schedule...))), model.Indexes(q.N))) {
 		t.Fatalf("%v does not meet %d", v.Schedule, q.Threshold)
 	}
-	return v, calls
+	return v
+}
+
+func TestCoverImprovesToTheOptimum(t *testing.T) {
+	var proved, improved int
+	rapid.Check(t, func(t *rapid.T) {
+		m, optimum, r := feasible(t, 5, 9)
+		q, finds := m.Ask(optimum+r.Int64N(optimum/2+2)), 0
+		table := anyTable(t, q, r)
+		if table == nil {
+			return
+		}
+		v, _ := cover.Decide(background, q, cover.Request{
+			Table: table, Improve: true, Found: func([][]int) { finds++ }, Threads: 2, Bytes: 64 << 20, ListWork: 4e9, Work: 4e9,
+		})
+		if v.Refuted && (v.Schedule == nil || q.Makespan(v.Schedule) != optimum) {
+			t.Fatalf("%v is called the best under %d, but the optimum is %d", v.Schedule, q.Threshold, optimum)
+		}
+		if v.Refuted {
+			proved++
+			improved += min(finds-1, 1)
+		}
+	})
+	if proved < 50 || improved < 5 {
+		t.Errorf("too few proved (%d) or improved (%d)", proved, improved)
+	}
 }
 
 func TestCoverDecidesAtTheOptimum(t *testing.T) {
-	var refuted, found, split int
+	var refuted, found int
 	rapid.Check(t, func(t *rapid.T) {
 		m, optimum, r := feasible(t, 7, 10)
 		for _, threshold := range []int64{max(optimum-1, 0), optimum} {
@@ -222,7 +247,7 @@ func TestCoverDecidesAtTheOptimum(t *testing.T) {
 				tasks, k := model.Set{Lo: r.Uint64()}.And(model.All(m.N)), 1+r.IntN(2)
 				open = []cover.Case{{{Tasks: tasks, Hits: 1, Routes: k}}, {{Tasks: tasks, Hits: 1, Routes: k + 1, AtLeast: true}}}
 			}
-			v, calls := decide(t, q, table, open)
+			v := decide(t, q, table, open)
 			switch {
 			case v.Refuted && threshold == optimum:
 				t.Fatalf("the optimum %d is refuted", optimum)
@@ -231,15 +256,10 @@ func TestCoverDecidesAtTheOptimum(t *testing.T) {
 			case v.Schedule != nil:
 				found++
 			}
-			if calls > max(1, len(open)) {
-				split++
-			}
 		}
 	})
-	t.Logf("%d refuted, %d found, %d split", refuted, found, split)
-	// With -short, rapid makes a fifth of the checks.
-	if refuted < 50 || found < 50 || split < 2 || !testing.Short() && split < 10 {
-		t.Errorf("too few refuted (%d), found (%d) or split (%d)", refuted, found, split)
+	if refuted < 50 || found < 50 {
+		t.Errorf("too few refuted (%d) or found (%d)", refuted, found)
 	}
 }
 

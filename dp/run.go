@@ -8,6 +8,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"example.com/crewplan/dp/internal/cover"
 	"example.com/crewplan/dp/internal/forest"
 	"example.com/crewplan/dp/internal/heuristic"
 	"example.com/crewplan/dp/internal/layer"
@@ -35,6 +36,7 @@ type run struct {
 
 	// The attempt's, once built.
 	table  *prices.Table
+	memo   *cover.Memo
 	space  layer.Space
 	chunks []chunk
 	// committedStates counts the open layer's states on disk.
@@ -118,6 +120,14 @@ func (r *run) show(schedule [][]int) error {
 	r.news = r.news || r.plan.Shown == nil || makespan < r.result.Makespan
 	r.plan.Shown, r.result.Routes, r.result.Makespan = schedule, routes, makespan
 	return nil
+}
+
+// offer shows a schedule from the middle of a step.
+func (r *run) offer(schedule [][]int) error {
+	if err := r.show(schedule); err != nil {
+		return err
+	}
+	return r.pulse()
 }
 
 // prove records a lower bound, with the tasks that suffice for it (nil for all).

@@ -1,6 +1,7 @@
 package dp
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -17,9 +18,12 @@ const (
 	listWork = int64(4 * time.Second)
 )
 
+// attemptWork is the least that an attempt gets before it gives way to a lower threshold.
+const attemptWork = int64(10 * time.Second)
+
 // tryForest is for long routes. With more operators it only gives a first bound.
 func (r *run) tryForest(ctx context.Context, q *model.Question) error {
-	a, crew := r.plan.Attempt, len(q.Operators)
+	a, crew := r.plan.Attempt, q.Crew()
 	next := priceStage
 	if crew <= 2 || r.plan.Quote.Prize == nil && q.N == r.model.N {
 		steps := 20 * q.N / (crew * crew)
@@ -78,13 +82,13 @@ func (r *run) tryPrices(ctx context.Context, q *model.Question) error {
 
 func (r *run) priceRequest(q *model.Question) prices.Request {
 	a := r.plan.Attempt
-	request := prices.Request{From: a.Latest, Spread: a.Spread, Threads: r.Threads, Bytes: r.TableBytes, Work: r.allow(stepWork)}
+	request := prices.Request{From: a.Latest, Spread: a.Spread, Brief: a.Tightenings == 0, Threads: r.Threads, Bytes: r.TableBytes, Work: r.allow(stepWork)}
 	if q.N == r.model.N && a.Latest.Prize == nil {
 		request.From = r.plan.Quote
 	}
 	request.From.Routes = slices.Concat(request.From.Routes, a.project(r.plan.Search.Best))
 	// At 60 tasks, routes are usually few enough to list once the slack is a twentieth of one.
-	if request.Goal = 1 - min(0.2, 3/float64(q.N))/float64(len(q.Operators)); a.Tightenings > 0 {
+	if request.Goal = 1 - min(0.2, 3/float64(q.N))/float64(q.Crew()); a.Tightenings > 0 {
 		request.Goal = 1 - (1-a.Quote.Load)/4
 	}
 	return request
@@ -150,32 +154,64 @@ func (r *run) tableOf(ctx context.Context, q *model.Question, a *attempt) (_ *pr
 // many, it goes back for tighter prizes while there is hope of those.
 func (r *run) tryCover(ctx context.Context, q *model.Question) error {
 	a := r.plan.Attempt
-	table, err := r.tableOf(ctx, q, a)
-	var verdict cover.Verdict
-	if table != nil {
-		verdict, err = cover.Decide(ctx, q, cover.Request{
-			Table: table, Spread: a.Spread, Open: a.Open,
-			Threads: r.Threads, Bytes: r.TableBytes * 2 / 3, ListWork: r.allow(listWork), Work: r.allow(stepWork),
-		})
+	// Much slack at the first try may mean a poor schedule. A lower threshold then finds a better one far sooner.
+	list, scouting := r.allow(listWork), !r.plan.Ladder.Aiming && q.N == r.model.N && a.Threshold > r.plan.Lower && a.Open == nil && a.Quote.Load < 0.99
+	if scouting {
+		list = min(list, 5*r.plan.Work+int64(100*time.Millisecond))
+	} else if a.Open != nil { // a resumed run must get the list that it had
+		list = listWork
 	}
+	verdict, err := r.decide(ctx, q, list)
 	if err != nil {
 		return err
 	}
-	r.plan.Work, a.Open = r.plan.Work+verdict.Work, verdict.Open
-	switch {
-	case verdict.Refuted:
+	r.plan.Work, a.Open, r.memo = r.plan.Work+verdict.Work, verdict.Open, verdict.Memo
+	switch found := verdict.Schedule != nil; {
+	case verdict.Refuted && !found:
 		return r.refuted(0)
-	case verdict.Schedule != nil && (!r.NoHeuristic || q.N < r.model.N):
+	case verdict.Refuted:
+		return cmp.Or(r.met(verdict.Schedule), r.prove(r.upper(), nil))
+	case found && (!r.NoHeuristic || q.N < r.model.N):
 		return r.met(verdict.Schedule)
-	case verdict.Schedule != nil && a.Threshold > r.plan.Lower:
+	case found && a.Threshold > r.plan.Lower:
 		// Without heuristics only a pass makes a schedule, and the lowest is the smallest.
 		r.end(Abandoned)
 		r.plan.Ladder.known(q.Makespan(verdict.Schedule))
-	case verdict.Open == nil:
+	case found:
 		a.Stage = layerStage
-		if verdict.Schedule == nil && table != nil && !a.Latest.Stalled && (a.Tightenings < 3 || a.Latest.Unsettled && a.Quotes < 64) {
-			a.Stage, a.Tightenings = priceStage, a.Tightenings+1
+	case verdict.Open != nil:
+	case scouting:
+		r.giveUp()
+	case r.table != nil && !a.Latest.Stalled && (a.Tightenings < 3 || a.Latest.Unsettled && a.Quotes < 64):
+		a.Stage, a.Tightenings = priceStage, a.Tightenings+1
+	default:
+		// A pass is seldom short where the routes are too many, so it gets less of a start.
+		if a.Stage = layerStage; a.Until > 0 && a.Threshold > r.plan.Lower {
+			a.Until = max(a.Until-attemptWork*2/3, r.plan.Work+attemptWork/20)
 		}
 	}
 	return nil
+}
+
+// decide shows each schedule as it is found, as a round of the heuristic does.
+func (r *run) decide(ctx context.Context, q *model.Question, listWork int64) (cover.Verdict, error) {
+	a := r.plan.Attempt
+	table, err := r.tableOf(ctx, q, a)
+	if table == nil {
+		return cover.Verdict{}, err
+	}
+	request := cover.Request{
+		Table: table, Open: a.Open, Memo: r.memo,
+		Threads: r.Threads, Bytes: r.TableBytes * 2 / 3, ListWork: listWork, Work: r.allow(stepWork),
+	}
+	var failure error
+	if request.Improve = !r.NoHeuristic && q.N == r.model.N; request.Improve {
+		request.Found = func(routes [][]int) {
+			if failure == nil {
+				failure = r.offer(a.schedule(routes))
+			}
+		}
+	}
+	verdict, err := cover.Decide(ctx, q, request)
+	return verdict, cmp.Or(failure, err)
 }

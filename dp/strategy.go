@@ -46,7 +46,7 @@ func (r *run) wantsHeuristic() bool {
 		proof /= 6 // such a pass is dear however good the schedule is
 	}
 	const early = int64(20 * time.Second)
-	return search.Round == 0 || search.Work < min(n*n*n*n*15, int64(time.Second))+min(proof, early)/6+proof/16
+	return search.Round == 0 || search.Work < min(n*n*n*n*8, int64(time.Second))+min(proof, early)/10+proof/24
 }
 
 func (r *run) heuristicRound(ctx context.Context) error {
@@ -59,10 +59,7 @@ func (r *run) heuristicRound(ctx context.Context) error {
 		if r.model.Makespan(schedule) > r.model.horizon || failure != nil {
 			return
 		}
-		if failure = r.show(schedule); failure == nil {
-			failure = r.pulse()
-		}
-		if failure != nil {
+		if failure = r.offer(schedule); failure != nil {
 			cancel()
 		}
 	})
@@ -74,7 +71,9 @@ func (r *run) heuristicRound(ctx context.Context) error {
 	}
 	r.plan.Search = search
 	if a := r.plan.Attempt; a != nil && a.Threshold >= r.upper() {
-		r.end(Abandoned)
+		if r.end(Abandoned); a.Stage == coverStage && len(a.Tasks) == r.model.N {
+			r.carry(a)
+		}
 	}
 	if search.Best == nil {
 		return nil
@@ -132,7 +131,7 @@ func (r *run) begin(ctx context.Context) error {
 		}
 		// The lowest open threshold has nothing to fall back on but a core.
 		if a.Threshold > lower || l.CoreUntil > 0 && r.plan.Work < int64(time.Minute) {
-			a.Until = r.plan.Work + r.plan.Work/2 + 30*l.Cost + int64(10*time.Second)
+			a.Until = r.plan.Work + r.plan.Work/2 + 30*l.Cost + attemptWork
 		}
 	}
 	r.plan.Attempt = a

@@ -8,17 +8,16 @@
 //   - Either at most k routes touch a group of tasks, or at least k+1 do. This
 //     splits the question into two cases, and both must be refuted.
 //
+// A case with few routes left is finished by trying all the ways to fit them.
 // As in package prices, a linear program only suggests; integers decide.
 package cover
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
 	"example.com/crewplan/dp/internal/model"
 	"example.com/crewplan/dp/internal/prices"
-	"example.com/crewplan/dp/internal/simplex"
 )
 
 // A Rule says that at most, or at least, that many Routes hold Hits or more of Tasks.
@@ -37,169 +36,105 @@ type Case []Rule
 // A Request says what to decide, and with what.
 type Request struct {
 	Table *prices.Table
-	// Spread is for prices.NewProgram.
-	Spread bool
+	// Improve asks to go on, after a schedule, with the threshold just below it.
+	Improve bool
+	// Found, unless nil, is given each schedule as it is found, and may keep it.
+	Found func(schedule [][]int)
 	// Open holds the cases that an earlier call left; nil for the whole question.
-	Open    []Case
+	Open []Case
+	// Memo, unless nil, is that call's. It saves time and changes nothing.
+	Memo    *Memo
 	Threads int
 	// Bytes caps the memory. In estimated nanoseconds, ListWork caps the listing
 	// of routes, and Work what follows.
 	Bytes, ListWork, Work int64
 }
 
-// A Verdict is one of: Refuted; a Schedule; cases still Open; or none, if the
-// routes are too many or the method is stuck.
+// A Verdict has the best Schedule found, if any. Refuted then says that none is
+// better; otherwise that there is none. Open holds the cases of a search that
+// found none yet. With none of these, the routes are too many or the method is stuck.
 type Verdict struct {
-	Refuted  bool
 	Schedule [][]int
+	Refuted  bool
 	Open     []Case
+	Memo     *Memo
 	Work     int64
 }
 
-const (
-	// Rounds of triples for the whole question, and for each case.
-	rootRounds, caseRounds = 30, 2
-	triplesPerRound        = 20
-	// splitsTried is how many ways to split a case are compared.
-	splitsTried = 4
-)
+// A Memo is the whole question, listed and priced.
+type Memo struct{ root *node }
 
 // Decide answers a question, if it can. The verdict does not depend on Threads.
 func Decide(ctx context.Context, q *model.Question, r Request) (Verdict, error) {
-	t := &tree{Request: r, ctx: ctx, q: q, firstRule: q.N + len(q.Classes)}
-	pool, ok := t.listRoutes()
-	if !ok {
-		return Verdict{Work: t.work}, ctx.Err()
-	}
-	t.until = t.work + r.Work
-	root := &node{lp: prices.NewProgram(q, prices.Dear, r.Spread), pool: pool}
-	t.admit(root, make([]int32, len(pool)), 4*q.N)
-	if _, refuted := t.strengthen(root, rootRounds); !refuted {
-		cases := r.Open
-		if cases == nil {
-			cases = []Case{{}}
-		}
-		for _, c := range cases {
-			t.visit(root, c, c)
-		}
-	}
-	v := Verdict{Work: t.work, Schedule: t.schedule}
-	if t.schedule == nil && !t.stuck {
-		v.Open, v.Refuted = t.open, len(t.open) == 0
-	}
-	return v, ctx.Err()
+	t := &tree{Request: r, ctx: ctx, q: q, firstRule: q.N + len(q.Classes), fitRoutes: 10_000}
+	return t.decide(), ctx.Err()
 }
 
-// A tree is the search through the cases. Every case that it is given or makes
-// is refuted, is split, is left open, or sets schedule or stuck.
-type tree struct {
-	Request
-	ctx context.Context
-	q   *model.Question
-	// firstRule is the program's first row after the tasks' and the classes'.
-	firstRule   int
-	groups      []model.Set
-	work, until int64
-	nodes       int
-
-	open     []Case
-	schedule [][]int
-	stuck    bool
-}
-
-// A node is a case being priced. Its pool holds, by class, all the routes that
-// its schedules could use. The slices are shared with its parent: it moves the
-// routes that it still needs to their front.
-type node struct {
-	lp    *simplex.Program
-	rules []Rule
-	pool  [][]route
-}
-
-func (t *tree) spent() bool { return t.work > t.until && t.nodes > 1 || t.ctx.Err() != nil }
-
-// visit takes on case c, which is the parent's with some rules added.
-func (t *tree) visit(parent *node, c Case, added []Rule) {
-	if t.schedule != nil || t.stuck || t.spent() {
-		t.open = append(t.open, c)
-		return
+func (t *tree) decide() (v Verdict) {
+	q, r := t.q, t.Request
+	var root *node
+	if r.Memo != nil {
+		root = r.Memo.root
+	} else if pool, ok := t.listRoutes(); ok {
+		root = t.plant(pool)
+	} else {
+		return Verdict{Work: t.work}
 	}
-	if t.nodes++; len(parent.rules)+len(added) > maxRules {
-		t.stuck = true
-		return
+	cases := []Case{{}}
+	if r.Open != nil {
+		cases, t.work = r.Open, 0 // the first call paid for the root
 	}
-	n := &node{parent.lp.Clone(), parent.rules, slices.Clone(parent.pool)}
-	for _, rule := range added {
-		t.add(n, rule)
-	}
-	load, refuted := t.strengthen(n, caseRounds)
-	if refuted {
-		return
-	}
-	sides, ok := t.split(n, load)
-	if !ok {
-		t.schedule = t.assemble(n)
-		t.stuck = t.schedule == nil
-		return
-	}
-	for _, side := range sides {
-		t.visit(n, append(slices.Clip(c), side), []Rule{side})
-	}
-}
-
-// strengthen prices a node, adding rules of three tasks while they pay.
-func (t *tree) strengthen(n *node, rounds int) (load float64, refuted bool) {
-	for round := 0; ; round++ {
-		before := load
-		load, refuted = t.price(n)
-		if refuted || round == rounds || load-before < 0.03*(1-load) || !t.addTriples(n) {
-			return load, refuted
+	for until := t.work + r.Work; ; cases = []Case{{}} {
+		if v.Refuted = root == nil; v.Refuted {
+			break
 		}
+		found, open, refuted := t.search(root, cases, until)
+		if v.Refuted = refuted; found == nil && open != nil && v.Schedule == nil {
+			v.Open, v.Memo = open, &Memo{root}
+		}
+		schedule := t.assemble(found)
+		if schedule == nil || v.Schedule != nil && q.Makespan(schedule) >= q.Makespan(v.Schedule) {
+			break
+		}
+		if v.Schedule = schedule; r.Found != nil {
+			r.Found(copyOf(schedule))
+		}
+		if !r.Improve || t.work > until || t.ctx.Err() != nil {
+			break
+		}
+		// A better schedule meets the threshold too, so its routes are in the pool.
+		gained := saturate(q.Threshold - q.Makespan(schedule) + 1)
+		for class, routes := range root.pool {
+			root.pool[class] = slices.DeleteFunc(routes, func(r route) bool { return r.early < gained })
+		}
+		root = t.plant(root.pool)
 	}
+	v.Work = t.work
+	return v
 }
 
-// assemble turns a solution of whole routes into a schedule, or returns nil.
-// Classes may share a route, so routes are matched with operators.
-func (t *tree) assemble(n *node) [][]int {
-	classes := map[model.Set][]int{}
-	var sets []model.Set
-	var done model.Set
-	shares := prices.Shares(t.q, n.lp)
-	slices.SortStableFunc(shares, func(a, b prices.Share) int { return cmp.Compare(b.Part, a.Part) })
-	for _, s := range shares {
-		if !s.Tasks.Meets(done) {
-			sets, done = append(sets, s.Tasks), done.Or(s.Tasks)
-		}
-		classes[s.Tasks] = append(classes[s.Tasks], s.Class)
-	}
-	type seat struct {
-		tasks model.Set
-		class int
-	}
-	taken := make([]seat, len(t.q.Operators))
-	var place func(tasks model.Set, tried []bool) bool
-	place = func(tasks model.Set, tried []bool) bool {
-		for _, class := range classes[tasks] {
-			for _, o := range t.q.Classes[class].Members {
-				if !tried[o] {
-					if tried[o] = true; taken[o].tasks.Empty() || place(taken[o].tasks, tried) {
-						taken[o] = seat{tasks, class}
-						return true
-					}
-				}
-			}
-		}
-		return false
-	}
-	if done != model.All(t.q.N) || slices.ContainsFunc(sets, func(s model.Set) bool { return !place(s, make([]bool, len(taken))) }) {
+// plant prices a pool with no case assumed. It returns nil if that refutes it.
+func (t *tree) plant(pool [][]route) *node {
+	root := &node{lp: prices.NewProgram(t.q, prices.Dear, true), pool: pool}
+	t.admit(root, make([]int32, len(pool)), 4*t.q.N)
+	if _, refuted := t.strengthen(root, rootRounds); refuted {
 		return nil
 	}
-	schedule := make([][]int, len(taken))
-	for o, s := range taken {
-		if !s.tasks.Empty() {
-			if schedule[o] = t.order(s.class, s.tasks); schedule[o] == nil {
-				return nil
-			}
+	return root
+}
+
+// assemble gives each piece to an operator, in its best order. It returns nil
+// for no pieces, or if it runs out of work.
+func (t *tree) assemble(pieces []piece) [][]int {
+	if pieces == nil {
+		return nil
+	}
+	schedule, seated := make([][]int, len(t.q.Operators)), make([]int, len(t.q.Classes))
+	for _, p := range pieces {
+		o := t.q.Classes[p.class].Members[seated[p.class]]
+		seated[p.class]++
+		if schedule[o] = t.order(int(p.class), p.tasks); schedule[o] == nil {
+			return nil
 		}
 	}
 	return schedule

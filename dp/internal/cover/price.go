@@ -2,7 +2,6 @@ package cover
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"example.com/crewplan/dp/internal/model"
@@ -13,63 +12,6 @@ import (
 // maxRules lets a Set hold a node's rules.
 const maxRules = model.MaxExact
 
-// A tariff is a node's duals in integers: a prize on each task, and a bonus
-// for each rule that counts a route. A bonus is positive only where there are
-// at least so many such routes, negative only where at most. So every schedule
-// of the case gains at least owed in all.
-type tariff struct {
-	prize [model.MaxExact]int32
-	bonus [maxRules]int32
-	owed  int64
-	// rulesOf is by task. single holds the rules that one hit counts for.
-	rulesOf [model.MaxExact]model.Set
-	single  model.Set
-	// paid is, by class, the gain that a route must beat to improve the program.
-	paid []int32
-}
-
-func (t *tree) tariff(n *node) *tariff {
-	f, dual, size := &tariff{paid: make([]int32, len(n.pool))}, n.lp.Dual, 1.0
-	for _, y := range dual {
-		size += math.Abs(y)
-	}
-	scale := (1 << 29) / size // so that no gain, or difference of two, overflows
-	if !(scale > 0) {
-		return f
-	}
-	for j := range t.q.N {
-		f.prize[j] = int32(dual[j] * scale)
-		f.owed += int64(f.prize[j])
-	}
-	for class := range f.paid {
-		f.paid[class] = int32(-dual[t.q.N+class]*scale) + 32
-	}
-	for at, r := range n.rules {
-		if bonus := int32(dual[t.firstRule+at] * scale); bonus > 0 && r.AtLeast || bonus < 0 && !r.AtLeast {
-			f.bonus[at], f.owed = bonus, f.owed+int64(bonus)*int64(r.Routes)
-			for j := range r.Tasks.Each {
-				f.rulesOf[j] = f.rulesOf[j].With(at)
-			}
-			if r.Hits == 1 {
-				f.single = f.single.With(at)
-			}
-		}
-	}
-	return f
-}
-
-func (f *tariff) gain(tasks model.Set) (gain int32) {
-	var once, twice model.Set
-	for j := range tasks.Each {
-		gain += f.prize[j]
-		once, twice = once.Or(f.rulesOf[j]), twice.Or(once.And(f.rulesOf[j]))
-	}
-	for at := range twice.Or(once.And(f.single)).Each {
-		gain += f.bonus[at]
-	}
-	return gain
-}
-
 // price solves a node's program over its whole pool, and returns the load.
 func (t *tree) price(n *node) (load float64, refuted bool) {
 	for range 200 {
@@ -79,7 +21,7 @@ func (t *tree) price(n *node) (load float64, refuted bool) {
 			return load, true
 		}
 		n.lp.Trim(4*len(n.lp.Rows), 2*len(n.lp.Rows))
-		if t.ctx.Err() != nil || t.admit(n, f.paid, t.q.N) == 0 {
+		if t.ctx.Err() != nil || !t.admit(n, f.paid, t.q.N) {
 			break
 		}
 	}
@@ -90,24 +32,31 @@ func (t *tree) price(n *node) (load float64, refuted bool) {
 // route, or nothing if idle. If that falls short of what is owed, the case is
 // refuted; otherwise a route that loses more than the slack is in no schedule.
 func (t *tree) sift(n *node, f *tariff) (refuted bool) {
+	threads := min(t.Threads, 1+size(n.pool)/20_000) // waking a thread takes longer than a small pool
+	model.Each(model.Lanes, threads, func(_, part int) {
+		for _, routes := range n.pool {
+			f.value(routes[part*len(routes)/model.Lanes : (part+1)*len(routes)/model.Lanes])
+		}
+	})
 	most, slack := make([]int32, len(n.pool)), -f.owed
 	for class, routes := range n.pool {
 		var best int32
 		for at := range routes {
-			routes[at].gain = f.gain(routes[at].tasks)
 			best = max(best, routes[at].gain)
 		}
 		most[class], slack = best, slack+int64(best)*int64(len(t.q.Classes[class].Members))
-		t.work += int64(len(routes)) * 50
+		t.work += int64(len(routes)) * 20
 	}
-	if slack < 0 {
+	if n.most, n.slack = most, slack; slack < 0 {
 		return true
 	}
 	for class, routes := range n.pool {
 		kept := 0
 		for at, r := range routes {
 			if int64(most[class]-r.gain) <= slack {
-				routes[at], routes[kept] = routes[kept], r
+				if at > kept {
+					routes[at], routes[kept] = routes[kept], r
+				}
 				kept++
 			}
 		}
@@ -116,20 +65,21 @@ func (t *tree) sift(n *node, f *tariff) (refuted bool) {
 	return false
 }
 
-// admit adds to the program up to that many of the routes that gain most over paid.
-func (t *tree) admit(n *node, paid []int32, most int) (added int) {
-	var best []route
-	var floor int32
+// admit adds to the program up to that many of the routes that gain most over
+// paid, and reports whether any improves it.
+func (t *tree) admit(n *node, paid []int32, most int) (pays bool) {
+	var best []piece
+	var ceiling int32
 	trim := func() {
-		slices.SortFunc(best, func(a, b route) int { return cmp.Compare(b.gain, a.gain) })
+		slices.SortFunc(best, func(a, b piece) int { return cmp.Compare(a.loss, b.loss) })
 		if len(best) > most {
-			best, floor = best[:most], best[most].gain
+			best, ceiling = best[:most], best[most].loss
 		}
 	}
 	for class, routes := range n.pool {
 		for _, r := range routes {
-			if r.gain -= paid[class]; r.gain > floor {
-				if best = append(best, r); len(best) > 4*most {
+			if loss := paid[class] - r.gain; loss < ceiling {
+				if best = append(best, piece{r.tasks, int32(class), loss}); len(best) > 4*most {
 					trim()
 				}
 			}
@@ -147,12 +97,11 @@ func (t *tree) admit(n *node, paid []int32, most int) (added int) {
 				c.Rows = append(c.Rows, uint16(t.firstRule+at))
 			}
 		}
-		if n.lp.ReducedCost(&c) < 10*simplex.Epsilon {
-			n.lp.Columns = append(n.lp.Columns, c)
-			added++
+		if cost := n.lp.ReducedCost(&c); cost < 10*simplex.Epsilon {
+			n.lp.Columns, pays = append(n.lp.Columns, c), pays || cost < -10*simplex.Epsilon
 		}
 	}
-	return added
+	return pays
 }
 
 func (t *tree) add(n *node, r Rule) {

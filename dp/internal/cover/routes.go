@@ -2,19 +2,18 @@ package cover
 
 import (
 	"cmp"
-	"context"
-	"math/bits"
 	"slices"
 	"sync/atomic"
 
 	"example.com/crewplan/dp/internal/model"
-	"example.com/crewplan/dp/internal/prices"
+	"sync"
 )
 
 // A route is a set of tasks that an operator of a class can do in time.
 type route struct {
 	tasks model.Set
-	class int32
+	// early is how long before the threshold its best order is back, saturated.
+	early int32
 	// gain is its worth under the latest prizes.
 	gain int32
 }
@@ -22,160 +21,108 @@ type route struct {
 const (
 	routeBytes = 24
 	// stepWork is the nanoseconds that a lister takes for a step, roughly.
-	stepWork = 400
+	stepWork = 200
 )
-
-// A lister walks one class's routes depth first.
-type lister struct {
-	ctx   context.Context
-	q     *model.Question
-	table *prices.Table
-	class int
-	// among holds the tasks that it may use.
-	among model.Set
-	// seen is a cache of walks, at most maxSeen: forgetting one only costs time.
-	seen    []walk
-	maxSeen int
-	// It stops early past maxSteps, or when emit returns false.
-	steps, maxSteps int64
-	emit            func(tasks model.Set, surplus int64) bool
-	// stoppedAt is the route that it stopped at, backwards.
-	stoppedAt []int
-}
-
-// A walk has done tasks and ended the last at a clock: mark is clock<<8 | last.
-type walk struct {
-	tasks model.Set
-	mark  int64
-}
-
-// list emits every route that collects need, maybe more than once, and reports
-// whether it got to the end.
-func (l *lister) list(class int, among model.Set, need int64) bool {
-	l.class, l.among, l.steps, l.stoppedAt = class, among, 0, nil
-	l.forget(256)
-	c := &l.q.Classes[class]
-	return l.extend(model.Set{}, among, c.From, c.Out, need)
-}
-
-func (l *lister) forget(size int) {
-	l.seen = slices.Grow(l.seen[:0], size)[:size]
-	clear(l.seen)
-}
-
-// extend tries each of the next tasks after those done, with need still to collect.
-func (l *lister) extend(done, next model.Set, clock int64, ways []int64, need int64) bool {
-	if l.steps++; l.steps > l.maxSteps || l.steps%4096 == 0 && l.ctx.Err() != nil {
-		return false
-	}
-	if l.steps == int64(len(l.seen)) && 4*len(l.seen) <= l.maxSeen {
-		l.forget(4 * len(l.seen))
-	}
-	q, c := l.q, &l.q.Classes[l.class]
-	for j := range next.Each {
-		end := q.Finish(j, clock+ways[j])
-		if end > c.Latest[j] || !l.table.Collects(l.class, j, end, done, need) {
-			continue
-		}
-		tasks, left := done.With(j), need-l.table.Gain(done, j)
-		if l.dominated(tasks, j, end) {
-			continue
-		}
-		if left <= 0 && end+c.Home[j] <= c.Limit && !l.emit(tasks, -left) ||
-			!l.extend(tasks, q.Next[j].And(l.among).Minus(tasks), end, q.Travel[j], left) {
-			l.stoppedAt = append(l.stoppedAt, j)
-			return false
-		}
-	}
-	return true
-}
-
-// dominated reports that an alternative walk ended as soon, or else records this one.
-func (l *lister) dominated(tasks model.Set, last int, clock int64) bool {
-	hi, lo := bits.Mul64(tasks.Lo^tasks.Hi*0x9e3779b97f4a7c15^uint64(last+1)*0xa0761d6478bd642f, 0xe7037ed1a0b428db)
-	slot := &l.seen[(hi^lo)&uint64(len(l.seen)-1)]
-	if slot.tasks == tasks && int(slot.mark&0xff) == last && slot.mark>>8 <= clock {
-		return true
-	}
-	*slot = walk{tasks, clock<<8 | int64(last)}
-	return false
-}
 
 // listRoutes returns, by class, every route that a schedule could hold. The crew
 // can collect only the slack more than all the prizes, so no route of a schedule
 // falls further than that short of its class's best. It fails if they are too many.
 func (t *tree) listRoutes() (pool [][]route, ok bool) {
 	slack := t.Table.Slack(t.q)
-	// Half the slack has far fewer routes, and shows cheaply when there is no hope.
-	if _, ok := t.listWithin(slack/2, t.ListWork/24); !ok {
-		return nil, false
+	// Half the slack has far fewer routes, unless it is next to nothing. It shows cheaply when there is no hope.
+	if slack > slices.Max(append([]int64{0}, t.Table.Most...))/200 {
+		if _, ok := t.listWithin(slack/2, t.ListWork/24); !ok {
+			return nil, false
+		}
 	}
 	return t.listWithin(slack, t.ListWork)
 }
 
+// listWithin gives the lanes a class and a first task at a time. It fails if a
+// sum passes its limit, and those only grow, so timing cannot change the outcome.
 func (t *tree) listWithin(slack, work int64) (pool [][]route, ok bool) {
-	q := t.q
-	// One class may take a few times its share; all stop if one fails.
-	shares := int64(max(1, len(q.Classes)/3))
-	room, maxSteps := t.Bytes/2/routeBytes, work/stepWork
+	q, room := t.q, int(min(t.Bytes/4/routeBytes, 1<<24))
 	var failed atomic.Bool
-	var listed, steps atomic.Int64
-	var listers [model.Lanes]lister
+	var steps atomic.Int64
+	var lanes [model.Lanes]struct {
+		lister
+		routes []route
+		_      [64]byte // two threads must not write to one cache line
+	}
+	var mutex sync.Mutex
 	pool = make([][]route, len(q.Classes))
-	q.EachClass(t.Threads, func(lane, class int) {
-		if failed.Load() {
+	steps.Store(work / stepWork)
+	model.Each(len(pool)*q.N, t.Threads, func(lane, part int) {
+		l, class, first := &lanes[lane], part/q.N, part%q.N
+		if failed.Load() || !q.Classes[class].Can.Has(first) {
 			return
 		}
-		l, routes := &listers[lane], []route(nil)
-		limit := int(min(room/shares/int64(min(len(q.Classes), model.Lanes)), 1<<24))
-		l.ctx, l.q, l.table, l.maxSteps, l.maxSeen = t.ctx, q, t.Table, maxSteps/shares, int(min(t.Bytes/8/routeBytes, 1<<20))
-		l.emit = func(tasks model.Set, surplus int64) bool {
-			if len(routes) == cap(routes) {
-				if routes = distinct(routes); len(routes) > limit/2 {
+		l.ctx, l.q, l.table, l.allowed, l.maxSeen, l.routes = t.ctx, q, t.Table, &steps, int(min(t.Bytes/12/routeBytes, 1<<20)), l.routes[:0]
+		l.emit = func(tasks model.Set, back, surplus int64) bool {
+			if len(l.routes) == cap(l.routes) {
+				if l.routes = distinct(l.routes); len(l.routes) > room/3 {
 					return false
 				}
-				if size := min(2*len(routes)+1024, limit); size > cap(routes) {
-					routes = append(make([]route, 0, size), routes...)
-				}
+				l.routes = slices.Grow(l.routes, len(l.routes)/2+16)
 			}
-			routes = append(routes, route{tasks, int32(class), int32(min(surplus, 1<<30))})
+			l.routes = append(l.routes, route{tasks, saturate(q.Threshold - back), saturate(surplus)})
 			return !failed.Load()
 		}
-		complete := l.list(class, q.Classes[class].Can, t.Table.Most[class]-slack)
-		pool[class] = distinct(routes)
-		if !complete || listed.Add(int64(cap(routes))) > room || steps.Add(l.steps) > maxSteps {
+		l.turnTo(class, q.Classes[class].Can)
+		complete := l.list(model.One(first), t.Table.Most[class]-slack)
+		if l.routes = distinct(l.routes); !complete || len(l.routes) > room/3 {
+			failed.Store(true)
+			return
+		}
+		mutex.Lock()
+		defer mutex.Unlock()
+		if pool[class] = merge(pool[class], l.routes); size(pool) > room {
 			failed.Store(true)
 		}
 	})
 	if failed.Load() { // how far it got is a matter of timing
-		t.work += maxSteps / shares * stepWork
+		t.work += work / 2
 		return nil, false
 	}
-	t.work += steps.Load() * stepWork
+	t.work += work - steps.Load()*stepWork
 	return pool, true
 }
 
-func distinct(routes []route) []route {
-	slices.SortFunc(routes, func(a, b route) int {
-		if a.tasks.Lo != b.tasks.Lo {
-			return cmp.Compare(a.tasks.Lo, b.tasks.Lo)
-		}
-		return cmp.Compare(a.tasks.Hi, b.tasks.Hi)
-	})
-	return slices.Compact(routes)
+func size(pool [][]route) (routes int) {
+	for _, class := range pool {
+		routes += len(class)
+	}
+	return routes
 }
 
-// order returns an order in which the class can do exactly these tasks, or nil.
-func (t *tree) order(class int, tasks model.Set) []int {
-	l := lister{ctx: t.ctx, q: t.q, table: t.Table, maxSteps: t.ListWork / stepWork, maxSeen: 1 << 16}
-	found := false
-	l.emit = func(done model.Set, _ int64) bool {
-		found = done == tasks
-		return !found
+// compare orders routes by their tasks, and then the earliest first.
+func compare(a, b route) int {
+	if a.tasks.Lo != b.tasks.Lo {
+		return cmp.Compare(a.tasks.Lo, b.tasks.Lo)
 	}
-	if l.list(class, tasks, t.Table.Owed(tasks)); !found {
-		return nil
-	}
-	slices.Reverse(l.stoppedAt)
-	return l.stoppedAt
+	return cmp.Or(cmp.Compare(a.tasks.Hi, b.tasks.Hi), cmp.Compare(b.early, a.early))
 }
+
+func sameTasks(a, b route) bool { return a.tasks == b.tasks }
+
+// distinct sorts routes, and keeps the earliest of each set of tasks.
+func distinct(routes []route) []route {
+	slices.SortFunc(routes, compare)
+	return slices.CompactFunc(routes, sameTasks)
+}
+
+// merge is distinct for two lists that each are so already.
+func merge(routes, more []route) []route {
+	old := len(routes)
+	routes = append(routes, more...)
+	for at := len(routes) - 1; len(more) > 0; at-- {
+		if last := len(more) - 1; old == 0 || compare(routes[old-1], more[last]) < 0 {
+			routes[at], more = more[last], more[:last]
+		} else {
+			routes[at], old = routes[old-1], old-1
+		}
+	}
+	return slices.CompactFunc(routes, sameTasks)
+}
+
+func saturate(n int64) int32 { return int32(min(n, 1<<30)) }

@@ -11,6 +11,12 @@ import (
 
 // Which rules to add is guesswork from the program's fractions. Any choice is sound.
 
+const (
+	triplesPerRound, mostTriples = 20, 56
+	// splitsTried ways to split a case are compared, each side for probePivots.
+	splitsTried, probePivots = 8, 20
+)
+
 type ranked struct {
 	Rule
 	score float64
@@ -22,14 +28,14 @@ func bestFirst(rules []ranked) []ranked {
 }
 
 // addTriples swaps the idle rules of three tasks for those most broken, and
-// reports whether there were any. It leaves room for splits.
+// reports whether there were any.
 func (t *tree) addTriples(n *node) bool {
 	shares := prices.Shares(t.q, n.lp)
 	var rules []Rule
 	for _, row := range n.lp.DropSlackRows(func(row int) bool { return row >= t.firstRule && n.rules[row-t.firstRule].Hits == 2 })[t.firstRule:] {
 		rules = append(rules, n.rules[row-t.firstRule])
 	}
-	broken := prices.BrokenTriples(t.q.N, shares, min(triplesPerRound, maxRules-48-len(rules)))
+	broken := prices.BrokenTriples(t.q.N, shares, min(triplesPerRound, mostTriples-len(rules)))
 	n.rules, t.work = rules, t.work+int64(t.q.N*t.q.N*t.q.N)*2
 	for _, tasks := range broken {
 		t.add(n, Rule{Tasks: tasks, Hits: 2, Routes: 1})
@@ -51,9 +57,6 @@ func (t *tree) split(n *node, load float64) (best [2]Rule, ok bool) {
 		}
 		return into
 	}
-	if t.groups == nil {
-		t.groups = groups(t.q)
-	}
 	var wide, pairs []ranked
 	for _, tasks := range t.groups {
 		wide = rank(wide, tasks)
@@ -73,7 +76,8 @@ func (t *tree) split(n *node, load float64) (best [2]Rule, ok bool) {
 		for at, side := range sides {
 			lp := n.lp.Clone()
 			t.impose(lp, side)
-			rise[at] = max(min(t.solve(lp), 1.001)-load, 1e-6)
+			rise[at] = max(min(lp.Probe(probePivots, 1.001), 1.001)-load, 1e-6)
+			t.work += lp.Work
 		}
 		if rise[1] < rise[0] {
 			sides[0], sides[1] = sides[1], sides[0]

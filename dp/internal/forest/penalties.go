@@ -66,6 +66,9 @@ type ascent struct {
 
 func (a *ascent) shifts(threshold int64) (shifts []int64) {
 	for _, op := range a.m.Operators {
+		if !slices.Contains(op.Can, true) { // as in a core of another trade
+			op.Until = 0
+		}
 		shifts = append(shifts, a.scaled(max(0, min(op.Until, threshold)-op.From)))
 	}
 	return descending(shifts)

@@ -58,6 +58,14 @@ func (m *Model) Ask(threshold int64) *Question {
 	return q
 }
 
+// Crew counts the operators in the classes, as at least 1.
+func (q *Question) Crew() (operators int) {
+	for _, class := range q.Classes {
+		operators += len(class.Members)
+	}
+	return max(operators, 1)
+}
+
 // enlist adds operator o to its class.
 func (q *Question) enlist(o int) {
 	op := &q.Operators[o]

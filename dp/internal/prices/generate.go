@@ -32,6 +32,8 @@ type Request struct {
 	From Quote
 	// Goal is the load up to which triples are added; 0 for none.
 	Goal float64
+	// Brief stops the triples once they have taken twice the work before them.
+	Brief bool
 	// Spread is for NewProgram.
 	Spread  bool
 	Threads int
@@ -89,7 +91,7 @@ func NewProgram(q *model.Question, again float64, spread bool) *simplex.Program 
 	for c, class := range q.Classes {
 		row, members := simplex.Row{Over: Dear}, float64(len(class.Members))
 		if spread {
-			row.Target, row.Under, lp.Offset = members, -1/crewOf(q), 1
+			row.Target, row.Under, lp.Offset = members, -1/float64(q.Crew()), 1
 		}
 		lp.AddRow(row, nil)
 		load.Rows, load.Values = append(load.Rows, uint16(q.N+c)), append(load.Values, -members)
@@ -100,13 +102,6 @@ func NewProgram(q *model.Question, again float64, spread bool) *simplex.Program 
 	return lp
 }
 
-func crewOf(q *model.Question) (operators float64) {
-	for _, class := range q.Classes {
-		operators += float64(len(class.Members))
-	}
-	return operators
-}
-
 type generator struct {
 	Request
 	*pricer
@@ -115,6 +110,8 @@ type generator struct {
 	triples []Triple
 	// ceilings holds the program's load before each round of triples.
 	ceilings []float64
+	// plain is the work before the first round.
+	plain int64
 	// center holds the best prizes so far, then the tolls, on the duals' scale.
 	// load is the least that they show: an estimate until they are priced exactly.
 	center []float64
@@ -159,7 +156,7 @@ func (g *generator) guess(j int) float64 {
 	for _, c := range q.Classes {
 		trip = min(trip, c.Out[j]+c.Home[j])
 	}
-	return float64(q.Duration[j]+near) + float64(trip)*float64(len(q.Operators))/float64(q.N) + 1e-3
+	return float64(q.Duration[j]+near) + float64(trip)*float64(q.Crew())/float64(q.N) + 1e-3
 }
 
 // seed adds as much of a route as each class has time for.
@@ -192,7 +189,7 @@ func (g *generator) column(class int, route []uint16) simplex.Column {
 func (g *generator) work() int64 {
 	work := g.lp.Work
 	for at := range g.lanes {
-		work += g.lanes[at].work
+		work += g.lanes[at].work + g.lanes[at].guide.heads.work
 	}
 	return work
 }
@@ -250,7 +247,10 @@ func (g *generator) run(ctx context.Context) error {
 // tighten adds triples if the goal is not met and the last few rounds of them paid.
 func (g *generator) tighten() bool {
 	ceiling := g.lp.Solve()
-	if ceiling >= g.Goal || g.quote.Stalled {
+	if g.ceilings == nil {
+		g.plain = g.work()
+	}
+	if ceiling >= g.Goal || g.quote.Stalled || g.Brief && g.work() > 3*g.plain {
 		return false
 	}
 	const few = 3
@@ -327,7 +327,7 @@ func (g *generator) try(ctx context.Context, weight float64, e effort) error {
 	if g.Spread {
 		load = 1 + float64(owed)/scale
 		for c, class := range q.Classes {
-			load -= float64(len(class.Members)) * max(float64(table.Most[c])/scale, 1/crewOf(q))
+			load -= float64(len(class.Members)) * max(float64(table.Most[c])/scale, 1/float64(q.Crew()))
 		}
 	} else {
 		scale = float64(max(owed+slack, 1))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync/atomic"
 
 	"example.com/crewplan/dp/internal/model"
 )
@@ -48,32 +49,56 @@ const (
 // A labeller finds the tails of one class that collect the most, longest last.
 type labeller struct {
 	q *model.Question
-	// limit is the most labels that one run may keep, and count how many it has.
-	limit, count int
+	// limit is the most labels that one run may hold, and count how many it does.
+	limit int
+	count atomic.Int64
+	// idle, unless nil, reports that a thread is free to help.
+	idle func() bool
+	work int64
+
 	// grain holds the low bits that are set in each label's time: rounding up is
 	// the safe way to tell fewer times apart.
-	grain int64
-
-	class *model.Class
-	prize []int32
-	total int32
+	grain       int64
+	class       *model.Class
+	prize       []int32
+	total, mean int32
 	*tolls
 	effort effort
 	// margin is how far below a kept label another may fall and still compete on memory.
 	margin int32
 	// width doubles the margin of a wide effort that many times.
-	width      int
-	neighbours [model.MaxExact]model.Set
-	work       int64
+	width int
+	guide guide
 
-	labels [model.MaxExact][]label
-	// rivals holds, best prize first, each task's labels that no other beats in
-	// both prize and memory. A prize up to floor is beaten whatever its memory.
-	rivals [model.MaxExact][]rival
-	floor  [model.MaxExact]int32
-	// long and short split the arcs into each task by the length of an epoch.
-	long, short  [model.MaxExact][]arc
-	queue, heads []label
+	epoch    int64
+	tasks    [model.MaxExact]task
+	clusters []cluster
+	// settled holds, by task, the labels of the epochs before this one. After
+	// each epoch, counts has their number and tops their best prize.
+	settled      [model.MaxExact][]label
+	counts, tops [maxEpochs][model.MaxExact]int32
+	heads        []label
+}
+
+const (
+	maxEpochs = 96
+	// none is below every prize.
+	none = -1 << 30
+)
+
+// A task is a labeller's record of the tails that begin with one task.
+type task struct {
+	labels []label
+	// rivals holds, best prize first, the labels that no other beats in both prize
+	// and memory. A prize up to floor is beaten whatever its memory, and one up
+	// to gate by a label that may still be queued.
+	rivals      []rival
+	floor, gate int32
+	neighbours  model.Set
+	// long arcs lead to the tasks that may follow this one, and take an epoch or
+	// more. short arcs come from those that may precede it, and take less.
+	long, short []arc
+	_           [64]byte // two threads must not write to one cache line
 }
 
 type rival struct {
@@ -82,81 +107,109 @@ type rival struct {
 	prize  int32
 }
 
-// An arc puts task before at the head of a tail, which takes that much more time.
+// An arc puts one task at the head of another's tail, which takes that much more time.
 type arc struct {
-	time   int64
-	before int32
-	cursor int32 // the first label not yet extended along a long arc
+	time       int64
+	cursor     int32 // the first label not yet extended along a long arc
+	other, lag uint8 // lag is the whole epochs that it takes
 }
 
-// run fills labels. Time runs backwards in epochs. Extending every label along
+// run fills the labels. Time runs backwards in epochs. Extending every label along
 // every arc at once would queue mostly losers, so a long arc is followed only in
 // the epoch where it lands, when its rivals are known.
 func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, tolls *tolls, e effort) error {
 	l.tolls = tolls
 	l.class, l.prize, l.grain, l.effort = class, p.Prize, p.Grain, e
-	epoch, deadline := l.prepare(p.Neighbours), l.work+runWork
-	full := func() bool { return l.count+len(l.queue) > l.limit || l.work > deadline }
-	for j := range class.Can.Each {
-		l.propose(&label{latest: class.Limit - class.Home[j], task: -1}, 0, j, 0)
-	}
-	for until := class.Limit; until >= class.From; until -= epoch {
-		for j := range class.Can.Each {
-			if l.follow(j, until-epoch); full() {
-				return errTooMany
-			}
+	l.prepare(p.Neighbours)
+	deadline, took := l.work+runWork, int64(0)
+	for epoch, until := 0, class.Limit; until >= class.From; epoch, until = epoch+1, until-l.epoch {
+		threads := 1
+		if took > 60_000 && l.idle != nil && l.idle() { // waking a thread takes longer than a short epoch
+			threads = model.Lanes
 		}
-		for len(l.queue) > 0 && l.queue[0].latest > until-epoch {
-			if next := l.pop(); !l.beaten(&next) {
-				l.keep(next)
-				if l.count++; l.count%1024 == 0 && ctx.Err() != nil {
-					return ctx.Err()
-				}
-			}
-			if full() {
-				return errTooMany
-			}
-		}
+		model.Each(len(l.clusters), threads, func(_, at int) { l.clusters[at].run(ctx, epoch, until) })
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
+		if l.count.Load() > int64(l.limit) { // how far each cluster got is a matter of timing
+			return errTooMany
+		}
+		took = 0
+		for at := range l.clusters {
+			took += l.clusters[at].work
+		}
+		if l.work += took; l.work > deadline {
+			return errTooMany
+		}
+		l.settle(epoch)
 	}
 	return nil
 }
 
-func (l *labeller) prepare(neighbours int) (epoch int64) {
+func (l *labeller) settle(epoch int) {
+	for j := range l.class.Can.Each {
+		labels, top := l.tasks[j].labels, int32(none)
+		if epoch > 0 {
+			top = l.tops[epoch-1][j]
+		}
+		for at := len(l.settled[j]); at < len(labels); at++ {
+			top = max(top, labels[at].prize)
+		}
+		l.settled[j], l.counts[epoch][j], l.tops[epoch][j] = labels, int32(len(labels)), top
+	}
+}
+
+func (l *labeller) prepare(neighbours int) {
 	q, class, prize := l.q, l.class, l.prize
-	l.count, l.total, l.queue = 0, 0, l.queue[:0]
-	epochs := min(8+4*q.N/len(q.Operators), 96)
-	epoch = (class.Limit-class.From)/int64(epochs) + 1
+	l.count.Store(0)
+	l.total, l.epoch = 0, (class.Limit-class.From)/int64(min(8+4*q.N/q.Crew(), maxEpochs))+1
 	var prized model.Set
 	for j := range class.Can.Each {
 		if l.total += prize[j]; prize[j] > 0 {
 			prized = prized.With(j)
 		}
 	}
-	mean := l.total / int32(max(prized.Len(), 1))
-	if l.margin = mean / 4 << l.width; l.effort == greedy {
-		l.margin = -mean / 32
+	l.mean = l.total / int32(max(prized.Len(), 1))
+	if l.margin = l.mean << l.width; l.effort == greedy {
+		l.margin = -l.mean / 32
 	}
 	for j := range q.N {
-		l.labels[j], l.rivals[j], l.long[j], l.short[j], l.floor[j] = l.labels[j][:0], l.rivals[j][:0], l.long[j][:0], l.short[j][:0], -1<<30
+		t := &l.tasks[j]
+		*t, l.settled[j] = task{labels: t.labels[:0], rivals: t.rivals[:0], long: t.long[:0], short: t.short[:0], floor: none, gate: none}, nil
 	}
-	for j := range class.Can.Each {
-		l.neighbours[j] = l.nearest(j, prized, neighbours)
-		for i := range class.Can.Each {
-			a := arc{time: q.Travel[i][j] + q.Duration[j], before: int32(i)}
-			switch {
-			case !q.Next[i].Has(j) || class.Soonest[i]+a.time > class.Latest[j]:
-			case a.time-l.grain >= epoch:
-				l.long[j] = append(l.long[j], a)
+	var joined [model.MaxExact]model.Set
+	for i := range class.Can.Each {
+		l.tasks[i].neighbours = l.nearest(i, prized, neighbours)
+		for j := range class.Can.And(q.Next[i]).Each {
+			switch time := q.Travel[i][j] + q.Duration[j]; {
+			case class.Soonest[i]+time > class.Latest[j]:
+			case time-l.grain >= l.epoch:
+				l.tasks[i].long = append(l.tasks[i].long, arc{time: time, other: uint8(j), lag: uint8((time - l.grain) / l.epoch)})
 			default:
-				l.short[j] = append(l.short[j], a)
+				l.tasks[j].short = append(l.tasks[j].short, arc{time: time, other: uint8(i)})
+				joined[i], joined[j] = joined[i].With(j), joined[j].With(i)
 			}
 		}
-		l.work += int64(len(l.long[j])) * int64(20+2*epochs)
+		l.work += int64(30 * len(l.tasks[i].long))
 	}
-	return epoch
+	l.clusters = l.clusters[:0]
+	for open := class.Can; !open.Empty(); {
+		tasks := model.One(open.First())
+		for tasks.Meets(open) {
+			j := tasks.And(open).First()
+			tasks, open = tasks.Or(joined[j]), open.Minus(model.One(j))
+		}
+		l.addCluster(tasks)
+	}
+}
+
+func (l *labeller) addCluster(tasks model.Set) {
+	l.clusters = slices.Grow(l.clusters, 1)[:len(l.clusters)+1]
+	c := &l.clusters[len(l.clusters)-1]
+	*c = cluster{labeller: l, members: tasks, queue: c.queue[:0]}
+	for j := range tasks.Each {
+		c.propose(&label{latest: l.class.Limit - l.class.Home[j], task: -1}, 0, j, 0)
+	}
 }
 
 // nearest picks j's neighbours among the tasks worth repeating that there is
@@ -177,91 +230,6 @@ func (l *labeller) nearest(j int, prized model.Set, count int) (near model.Set) 
 	return near
 }
 
-// follow extends j's labels along its long arcs, as far as they land after the time given.
-func (l *labeller) follow(j int, after int64) {
-	labels := l.labels[j]
-	for at := range l.long[j] {
-		a := &l.long[j][at]
-		i, cursor := int(a.before), int(a.cursor)
-		floor, until := l.floor[i]-l.prize[i], after+a.time-l.grain
-		for ; cursor < len(labels) && labels[cursor].latest > until; cursor++ {
-			if labels[cursor].prize > floor {
-				l.propose(&labels[cursor], cursor, i, a.time)
-			}
-		}
-		a.cursor = int32(cursor)
-	}
-}
-
-// propose queues task i followed, that much later, by a tail.
-func (l *labeller) propose(tail *label, index, i int, time int64) {
-	latest := min((tail.latest-time)|l.grain, tail.latest, l.class.Latest[i])
-	if latest < l.class.Soonest[i] || tail.memory.Has(i) {
-		return
-	}
-	head := label{
-		memory: tail.memory.And(l.neighbours[i]), armed: tail.armed&l.spans[i] ^ l.of[i], latest: latest,
-		prize: max(-1<<29, tail.prize+l.prize[i]-l.sum(tail.armed&l.of[i])),
-		rest:  int32(index), task: int8(i), next: tail.task, length: tail.length + 1,
-	}
-	if l.prize[i] > 0 {
-		head.memory = head.memory.With(i)
-	}
-	// No true tail collects more than the total, so a label that has it, remembers
-	// nothing and owes no toll stands for any. That also ends a cycle of no time.
-	if head.prize > l.total || int(head.length) > 3*l.q.N {
-		head.prize, head.memory, head.armed = l.total, model.Set{}, 0
-	}
-	if !l.beaten(&head) {
-		l.push(head)
-	}
-}
-
-// beaten reports that a label kept at the same task remembers no more, and
-// collects as much even after the tolls that it alone may yet pay. Labels are
-// kept latest first, so that one also leaves as much time.
-func (l *labeller) beaten(b *label) bool {
-	if b.prize <= l.floor[b.task] {
-		return true
-	}
-	l.work += int64(10 + len(l.rivals[b.task]))
-	for _, r := range l.rivals[b.task] {
-		if r.prize < b.prize {
-			return false
-		}
-		if r.memory.Within(b.memory) && r.prize-l.sum(r.armed&^b.armed) >= b.prize {
-			return true
-		}
-	}
-	return false
-}
-
-func (l *labeller) keep(kept label) {
-	j := int(kept.task)
-	l.labels[j] = append(l.labels[j], kept)
-	l.work += int64(150 + 3*len(l.long[j]))
-	if kept.memory.Within(model.One(j)) {
-		l.floor[j] = max(l.floor[j], kept.prize-l.sum(kept.armed))
-	}
-	if l.effort != exact {
-		l.floor[j] = max(l.floor[j], kept.prize-l.margin)
-	}
-	if l.effort != greedy {
-		rivals, at := l.rivals[j], 0
-		for at < len(rivals) && rivals[at].prize > kept.prize {
-			at++
-		}
-		worse := slices.DeleteFunc(rivals[at:], func(r rival) bool {
-			return r.prize <= l.floor[j] || kept.memory.Within(r.memory) && kept.prize-l.sum(kept.armed&^r.armed) >= r.prize
-		})
-		l.rivals[j] = slices.Insert(rivals[:at+len(worse)], at, rival{kept.memory, kept.armed, kept.prize})
-		l.work += int64(len(rivals)) * 4
-	}
-	for _, a := range l.short[j] {
-		l.propose(&kept, len(l.labels[j])-1, int(a.before), a.time)
-	}
-}
-
 // best returns the labels that open a route and collect most, best first.
 func (l *labeller) best(count int) []label {
 	heads, floor := l.heads[:0], int32(0)
@@ -273,7 +241,7 @@ func (l *labeller) best(count int) []label {
 	}
 	for j := range l.class.Can.Each {
 		end := l.q.Finish(j, l.class.From+l.class.Out[j])
-		for _, head := range slices.Backward(l.labels[j]) {
+		for _, head := range slices.Backward(l.tasks[j].labels) {
 			if head.prize > floor && head.latest >= end {
 				if heads = append(heads, head); len(heads) > 2*count {
 					trim()
@@ -287,39 +255,8 @@ func (l *labeller) best(count int) []label {
 }
 
 func (l *labeller) route(head label) (tasks []uint16) {
-	for ; head.next >= 0; head = l.labels[head.next][head.rest] {
+	for ; head.next >= 0; head = l.tasks[head.next].labels[head.rest] {
 		tasks = append(tasks, uint16(head.task))
 	}
 	return append(tasks, uint16(head.task))
-}
-
-// The queue is a binary heap; container/heap would allocate for each label.
-
-func (a *label) before(b *label) bool {
-	return a.latest > b.latest || a.latest == b.latest && a.prize > b.prize
-}
-
-func (l *labeller) push(added label) {
-	l.queue = append(l.queue, added)
-	at := len(l.queue) - 1
-	for ; at > 0 && added.before(&l.queue[(at-1)/2]); at = (at - 1) / 2 {
-		l.queue[at] = l.queue[(at-1)/2]
-	}
-	l.queue[at] = added
-}
-
-func (l *labeller) pop() label {
-	queue := l.queue
-	first, last, at := queue[0], len(queue)-1, 0
-	for child := 1; child < last; child = 2*at + 1 {
-		if child+1 < last && queue[child+1].before(&queue[child]) {
-			child++
-		}
-		if !queue[child].before(&queue[last]) {
-			break
-		}
-		queue[at], at = queue[child], child
-	}
-	queue[at], l.queue = queue[last], queue[:last]
-	return first
 }

@@ -49,14 +49,15 @@ type tails struct {
 	// those beats, best prize first.
 	rivals []int32
 	// Slot s has entries[first[s+1].entry:first[s].entry], and its rivals likewise.
-	first [slots + 1]struct{ entry, rival int32 }
+	first [Slots + 1]struct{ entry, rival int32 }
 	// best is the best prize in each slot or a later one.
-	best [slots]int32
+	best [Slots]int32
 }
 
 const (
-	slots      = 64
-	tailsBytes = 13 * slots
+	// Slots is how many times a table tells apart at a glance.
+	Slots      = 64
+	tailsBytes = 13 * Slots
 	// entryBytes allows for an entry's places among the rivals.
 	entryBytes = 48
 )
@@ -134,15 +135,20 @@ func (p *Prizes) coarsen(q *model.Question) bool {
 type pricer struct {
 	q       *model.Question
 	threads int
-	lanes   [model.Lanes]labeller
+	lanes   []*labeller
+	// busy counts the lanes at work.
+	busy atomic.Int32
 	// bytes is what a table may take; the labellers take about as much again.
 	bytes int64
 }
 
 func newPricer(q *model.Question, threads int, bytes int64) *pricer {
 	p := &pricer{q: q, threads: threads, bytes: bytes / 3}
-	for at := range p.lanes {
-		p.lanes[at] = labeller{q: q, limit: int(min(p.bytes/int64(min(len(q.Classes), model.Lanes)+1)/labelBytes, 1<<20))}
+	limit, back := int(min(p.bytes/int64(min(len(q.Classes), model.Lanes)+1)/labelBytes, 1<<20)), mirror(q)
+	idle := func() bool { return int(p.busy.Load()) < min(threads, model.Lanes) }
+	for range min(len(q.Classes), model.Lanes) {
+		heads := &labeller{q: back, limit: limit, idle: idle}
+		p.lanes = append(p.lanes, &labeller{q: q, limit: limit, idle: idle, guide: guide{heads: heads}})
 	}
 	return p
 }
@@ -151,14 +157,21 @@ func newPricer(q *model.Question, threads int, bytes int64) *pricer {
 // has no tails and its Most may be too low.
 func (p *pricer) price(ctx context.Context, prizes Prizes, e effort) (*Table, [][][]uint16, error) {
 	q, classes := p.q, len(p.q.Classes)
-	t := &Table{triples: prizes.Triples, tolls: newTolls(prizes.Triples), Most: make([]int64, classes), tails: make([][]tails, classes), shift: bits.Len64(uint64(q.Threshold / slots))}
+	t := &Table{triples: prizes.Triples, tolls: newTolls(prizes.Triples), Most: make([]int64, classes), tails: make([][]tails, classes), shift: bits.Len64(uint64(q.Threshold / Slots))}
 	for _, prize := range prizes.Prize {
 		t.Prize = append(t.Prize, int64(prize))
 	}
 	routes, errs := make([][][]uint16, classes), make([]error, classes)
 	var used atomic.Int64
 	q.EachClass(p.threads, func(lane, c int) {
-		l := &p.lanes[lane]
+		l := p.lanes[lane]
+		p.busy.Add(1)
+		defer p.busy.Add(-1)
+		if e == wide {
+			if errs[c] = l.guide.run(ctx, c, prizes, t.tolls, l.width); errs[c] != nil {
+				return
+			}
+		}
 		if errs[c] = l.run(ctx, &q.Classes[c], prizes, t.tolls, e); errs[c] != nil {
 			return
 		}
@@ -172,14 +185,12 @@ func (p *pricer) price(ctx context.Context, prizes Prizes, e effort) (*Table, []
 		if e != exact {
 			return
 		}
-		if used.Add(int64(q.N)*tailsBytes+int64(l.count)*entryBytes) > p.bytes {
+		if used.Add(int64(q.N)*tailsBytes+l.count.Load()*entryBytes) > p.bytes {
 			errs[c] = errTooMany
 			return
 		}
 		t.tails[c] = make([]tails, q.N)
-		for j := range t.tails[c] {
-			t.tails[c][j].fill(l.labels[j], t.shift)
-		}
+		model.Each(q.N, p.threads/min(classes, model.Lanes), func(_, j int) { t.tails[c][j].fill(l.tasks[j].labels, t.shift) })
 	})
 	if err := cmp.Or(ctx.Err(), errors.Join(errs...)); err != nil {
 		return nil, nil, err
@@ -190,7 +201,7 @@ func (p *pricer) price(ctx context.Context, prizes Prizes, e effort) (*Table, []
 func (t *tails) fill(labels []label, shift int) {
 	t.entries = make([]entry, 0, len(labels))
 	var rivals []int32
-	for slot := slots - 1; slot >= 0; slot-- {
+	for slot := Slots - 1; slot >= 0; slot-- {
 		t.rivals = append(t.rivals, rivals...)
 		for ; len(labels) > 0 && labels[0].latest>>shift == int64(slot); labels = labels[1:] {
 			l, at := &labels[0], 0
@@ -210,6 +221,14 @@ func (t *tails) fill(labels []label, shift int) {
 		}
 	}
 }
+
+// Slot returns the slot of a time up to the threshold, and the soonest time in it.
+func (t *Table) Slot(clock int64) (slot int, soonest int64) {
+	return int(clock >> t.shift), clock >> t.shift << t.shift
+}
+
+// Best is the most for which Collects can hold, at that clock or later.
+func (t *Table) Best(class, j int, clock int64) int32 { return t.tails[class][j].best[clock>>t.shift] }
 
 // Collects reports that an operator of the class who ends task j at clock, no
 // later than the threshold, may collect need from j on without repeating a done task.

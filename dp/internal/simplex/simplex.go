@@ -4,6 +4,8 @@ package simplex
 
 import (
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Epsilon is the least reduced cost that counts.
@@ -29,8 +31,7 @@ type Program struct {
 	basis   []int
 	x       []float64
 	inverse [][]float64
-	scan    int // where the search for an entering column goes on
-	rates   []float64
+	scratch *scratch
 }
 
 // A Row has a target, and the price of each unit under and over it.
@@ -103,7 +104,8 @@ func (p *Program) AddRow(row Row, value func(*Column) int) {
 		}
 	}
 	variable := ^(2 * n)
-	if short < 0 {
+	// A variable with no price leaves the duals optimal, even if it is negative.
+	if row.Under != 0 && (row.Over == 0 || short < 0) {
 		variable, short = ^(2*n + 1), -short
 		addScaled(inverse, inverse, -2)
 	}
@@ -167,7 +169,7 @@ func (p *Program) dropColumns(spare func(*Column) bool) {
 			kept = append(kept, p.Columns[v])
 		}
 	}
-	p.Columns, p.scan = kept, 0
+	p.Columns = kept
 }
 
 // Trim keeps about that many of the cheapest columns, if there are more than limit.
@@ -183,9 +185,4 @@ func (p *Program) Trim(limit, keep int) {
 	p.dropColumns(func(c *Column) bool { return c.Values == nil && p.ReducedCost(c) >= costs[keep] })
 }
 
-func addScaled(to, from []float64, factor float64) {
-	to = to[:len(from)]
-	for i, v := range from {
-		to[i] += factor * v
-	}
-}
+func addScaled(to, from []float64, factor float64) { floats.AddScaled(to[:len(from)], factor, from) }

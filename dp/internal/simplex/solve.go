@@ -3,27 +3,106 @@ package simplex
 import (
 	"math"
 	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 )
 
+// scratch lasts for one solve. Its first three are indexed by a variable plus first.
+type scratch struct {
+	// weight is Harris's estimate of how long a variable's edge is, squared.
+	reduced, pivotRow, weight []float64
+	first                     int
+	rates                     []float64
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
 // Solve pivots to the optimum, or as far as it gets, and returns the cost.
-func (p *Program) Solve() (cost float64) {
-	if !p.setDuals() {
+func (p *Program) Solve() float64 {
+	defer p.begin()()
+	if !p.raise(10*len(p.Rows), math.Inf(1)) {
 		p.restart()
 	}
-	p.rates = slices.Grow(p.rates[:0], len(p.Rows))[:len(p.Rows)]
 	for range 50 * len(p.Rows) {
-		variable, reducedCost := p.entering()
-		if reducedCost >= -Epsilon {
+		entering, ok := p.steepestColumn()
+		if !ok {
 			break
 		}
-		if !p.pivot(variable, reducedCost) {
+		if leaving := p.blockingRow(entering); leaving >= 0 {
+			p.readRow(leaving)
+			p.pivot(entering, leaving)
+		} else {
 			p.restart()
 		}
 	}
+	return p.objective()
+}
+
+// Probe estimates the cost of a solved program that has since got rows, from
+// below, in that many pivots. It stops at a cost of enough.
+func (p *Program) Probe(pivots int, enough float64) float64 {
+	defer p.begin()()
+	p.raise(pivots, enough)
+	return p.objective()
+}
+
+func (p *Program) begin() (end func()) {
+	s, variables := scratches.Get().(*scratch), 2*len(p.Rows)+len(p.Columns)
+	sized := func(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
+	*s = scratch{sized(s.reduced, variables), sized(s.pivotRow, variables), sized(s.weight, variables), 2 * len(p.Rows), sized(s.rates, len(p.Rows))}
+	if p.scratch = s; p.setDuals() {
+		p.reprice()
+	} else {
+		p.restart()
+	}
+	return func() {
+		p.scratch = nil
+		scratches.Put(s)
+	}
+}
+
+func (p *Program) objective() float64 {
+	cost := p.Offset
 	for at, v := range p.basis {
 		cost += p.cost(v) * p.x[at]
 	}
-	return p.Offset + cost
+	return cost
+}
+
+func (p *Program) reprice() {
+	s := p.scratch
+	for at := range s.reduced {
+		s.reduced[at], s.weight[at] = p.cost(at-s.first)-p.dot(at-s.first, p.Dual), 1
+	}
+	for _, v := range p.basis {
+		s.reduced[v+s.first] = 0
+	}
+	p.Work += int64(len(s.reduced)) * 10
+}
+
+// raise is the dual method: it reports whether it made every variable at least 0.
+func (p *Program) raise(pivots int, enough float64) bool {
+	for ; ; pivots-- {
+		leaving, most := -1, 0.0
+		for at, x := range p.x {
+			if x < -Epsilon {
+				if steep := x * x / floats.Dot(p.inverse[at], p.inverse[at]); steep > most {
+					leaving, most = at, steep
+				}
+			}
+		}
+		if leaving < 0 || pivots == 0 || p.objective() > enough {
+			return leaving < 0
+		}
+		p.readRow(leaving)
+		entering, ok := p.blockingColumn()
+		if !ok {
+			return false
+		}
+		p.readColumn(entering)
+		p.pivot(entering, leaving)
+	}
 }
 
 func (p *Program) cost(variable int) float64 {
@@ -63,58 +142,85 @@ func (p *Program) restart() {
 		clear(p.inverse[at])
 		p.inverse[at][at], p.basis[at], p.x[at], p.Dual[at] = 1, ^(2 * at), row.Target, row.Under
 	}
+	p.reprice()
 }
 
-// entering picks the best variable among the rows' and the next stretch of columns that pays.
-func (p *Program) entering() (best int, least float64) {
-	for at, row := range p.Rows {
-		if cost := row.Under - p.Dual[at]; cost < least {
-			best, least = ^(2 * at), cost
-		}
-		if cost := row.Over + p.Dual[at]; cost < least {
-			best, least = ^(2*at + 1), cost
+// steepestColumn picks the variable that lowers the cost fastest, if any does.
+func (p *Program) steepestColumn() (entering int, ok bool) {
+	s, most := p.scratch, 0.0
+	for at, cost := range s.reduced {
+		if cost < -Epsilon && cost*cost > most*s.weight[at] {
+			entering, most, ok = at-s.first, cost*cost/s.weight[at], true
 		}
 	}
-	for seen := range len(p.Columns) {
-		if least < -Epsilon && seen >= 3*len(p.Rows) {
-			break
-		}
-		if p.scan--; p.scan < 0 {
-			p.scan = len(p.Columns) - 1
-		}
-		if cost := p.ReducedCost(&p.Columns[p.scan]); cost < least {
-			best, least = p.scan, cost
-		}
-	}
-	return best, least
+	return entering, ok
 }
 
-func (p *Program) pivot(entering int, reducedCost float64) bool {
+// smallest is the least pivot. In both ratio tests, adding Epsilon prefers a large one among near ties.
+const smallest = 1e-7
+
+// blockingRow is the position of the variable that first falls to 0 as one enters, or -1.
+func (p *Program) blockingRow(entering int) (leaving int) {
+	p.readColumn(entering)
 	leaving, step := -1, math.Inf(1)
+	for at, rate := range p.scratch.rates {
+		if x := max(p.x[at], 0) + Epsilon; rate > smallest && x < step*rate {
+			leaving, step = at, x/rate
+		}
+	}
+	return leaving
+}
+
+// blockingColumn is the variable whose reduced cost first falls to 0 as the pivot
+// row's leaves. Those that are below 0 already are left to the primal method.
+func (p *Program) blockingColumn() (entering int, ok bool) {
+	s, step := p.scratch, math.Inf(1)
+	for at, rate := range s.pivotRow {
+		if cost := s.reduced[at]; rate < -smallest && cost > -1e-6 && max(cost, 0)+Epsilon < -step*rate {
+			entering, step, ok = at-s.first, -(max(cost, 0)+Epsilon)/rate, true
+		}
+	}
+	return entering, ok
+}
+
+func (p *Program) readColumn(variable int) {
 	for at, row := range p.inverse {
-		rate := p.dot(entering, row)
-		p.rates[at] = rate
-		// Adding Epsilon prefers a large pivot among near ties.
-		if rate > 1e-7 && (p.x[at]+Epsilon)/rate < step {
-			leaving, step = at, (p.x[at]+Epsilon)/rate
-		}
+		p.scratch.rates[at] = p.dot(variable, row)
 	}
-	if leaving < 0 {
-		return false
+}
+
+func (p *Program) readRow(position int) {
+	s, row := p.scratch, p.inverse[position]
+	for at, v := range row {
+		s.pivotRow[s.first+^(2*at)], s.pivotRow[s.first+^(2*at+1)] = v, -v
 	}
-	pivotRow, scale := p.inverse[leaving], 1/p.rates[leaving]
-	for i := range pivotRow {
-		pivotRow[i] *= scale
+	rates := s.pivotRow[s.first:]
+	for at := range p.Columns {
+		rates[at] = p.Columns[at].dot(row)
 	}
-	step = p.x[leaving] * scale
-	for at, rate := range p.rates {
-		if at != leaving && math.Abs(rate) > 1e-13 {
+}
+
+// pivot follows readColumn and readRow.
+func (p *Program) pivot(entering, leaving int) {
+	s, pivotRow := p.scratch, p.inverse[leaving]
+	scale := 1 / s.rates[leaving]
+	floats.Scale(scale, pivotRow)
+	step, cost, length := p.x[leaving]*scale, s.reduced[entering+s.first], 1.0
+	for at, rate := range s.rates {
+		if length += rate * rate; at != leaving && math.Abs(rate) > 1e-13 {
 			addScaled(p.inverse[at], pivotRow, -rate)
-			p.x[at] = max(0, p.x[at]-rate*step)
+			p.x[at] -= rate * step
 		}
 	}
-	addScaled(p.Dual, pivotRow, reducedCost)
+	addScaled(p.Dual, pivotRow, cost)
+	addScaled(s.reduced, s.pivotRow, -cost*scale)
+	length *= scale * scale
+	for at, rate := range s.pivotRow {
+		if weight := rate * rate * length; weight > s.weight[at] {
+			s.weight[at] = weight
+		}
+	}
+	s.reduced[entering+s.first], s.weight[p.basis[leaving]+s.first] = 0, max(length, 1)
 	p.basis[leaving], p.x[leaving] = entering, step
-	p.Work += int64(len(p.Rows)*(len(p.Rows)+80)) / 2
-	return true
+	p.Work += int64(len(p.Rows)*(len(p.Rows)+80)/4 + 10*len(p.Columns))
 }
