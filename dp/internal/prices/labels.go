@@ -124,7 +124,7 @@ func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, tolls 
 	deadline, took := l.work+runWork, int64(0)
 	for epoch, until := 0, class.Limit; until >= class.From; epoch, until = epoch+1, until-l.epoch {
 		threads := 1
-		if took > 60_000 && l.idle != nil && l.idle() { // waking a thread takes longer than a short epoch
+		if took > 10_000 && l.idle != nil && l.idle() { // waking a thread takes longer than a short epoch
 			threads = model.Lanes
 		}
 		model.Each(len(l.clusters), threads, func(_, at int) { l.clusters[at].run(ctx, epoch, until) })
