@@ -10,9 +10,9 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/codec/instance"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 )
 
 // BenchmarkStoredStates solves gr21 without bounds, and then writes the same

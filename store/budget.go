@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 	"example.com/crewplan/store/internal/system"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 	"example.com/crewplan/store/internal/layer"
 )
 

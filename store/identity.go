@@ -12,8 +12,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 	"example.com/crewplan/store/internal/system"
 )
 

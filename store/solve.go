@@ -9,8 +9,8 @@ import (
 	"errors"
 	"fmt"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 )
 
 // Options say where a run is kept and what it may use; the zero value is the default.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"time"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 	"example.com/crewplan/store/internal/layer"
 	"example.com/crewplan/store/internal/system"
 )

@@ -13,8 +13,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 )
 
 func openBare(t fataler, dir string, method dp.Method) *store {

@@ -5,8 +5,8 @@ import (
 	"hash/maphash"
 	"slices"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 )
 
 const runs = 256

@@ -10,8 +10,8 @@ import (
 	"io/fs"
 	"path/filepath"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 )
 
 // Pattern matches the names of layer files.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 	"example.com/crewplan/store/internal/system"
 )
 

@@ -9,8 +9,8 @@ import (
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"example.com/crewplan/codec"
 	"example.com/crewplan/dp"
+	"example.com/crewplan/store/internal/codec"
 	"example.com/crewplan/store/internal/system"
 )
 

@@ -1,6 +1,6 @@
 // Package codec turns a run into bytes and back: the records of states, the
 // definition of the run and its commits. All are checksummed msgpack, laid out
-// in docs/runs.md. Its subpackages read instances and write reports.
+// in docs/runs.md.
 package codec
 
 import (
