@@ -152,7 +152,7 @@ func (l *lister) dominated(tasks model.Set, last int, clock int64) bool {
 // order returns the best order in which the class can do exactly these tasks, or nil.
 func (t *tree) order(class int, tasks model.Set) []int {
 	l := lister{ctx: t.ctx, q: t.q, table: t.Table, allowed: new(atomic.Int64), maxSeen: 1 << 16}
-	l.allowed.Store(2 * t.ListWork / stepWork)
+	l.allowed.Store(2 * t.ListWork / t.stepWork())
 	least, found := model.Never, false
 	l.emit = func(done model.Set, back, _ int64) bool {
 		if done == tasks {

@@ -93,7 +93,7 @@ func TestAListIsWholeOrRefused(t *testing.T) {
 	for range 300 {
 		tree := randomTree(r, 6)
 		tree.Bytes, tree.Threads = r.Int64N(2000)*routeBytes, 2
-		pool, ok := tree.listWithin(0, r.Int64N(600)*stepWork)
+		pool, ok := tree.listWithin(0, r.Int64N(600)*tree.stepWork())
 		if !ok {
 			refused++
 		}

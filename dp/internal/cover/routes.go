@@ -18,11 +18,10 @@ type route struct {
 	gain int32
 }
 
-const (
-	routeBytes = 24
-	// stepWork is the nanoseconds that a lister takes for a step, roughly.
-	stepWork = 200
-)
+const routeBytes = 24
+
+// stepWork is the nanoseconds that a lister takes for a step, roughly: long routes have larger tables.
+func (t *tree) stepWork() int64 { return int64(100 + 12*t.q.N/t.q.Crew()) }
 
 // listRoutes returns, by class, every route that a schedule could hold. The crew
 // can collect only the slack more than all the prizes, so no route of a schedule
@@ -51,7 +50,7 @@ func (t *tree) listWithin(slack, work int64) (pool [][]route, ok bool) {
 	}
 	var mutex sync.Mutex
 	pool = make([][]route, len(q.Classes))
-	steps.Store(work / stepWork)
+	steps.Store(work / t.stepWork())
 	model.Each(len(pool)*q.N, t.Threads, func(lane, part int) {
 		l, class, first := &lanes[lane], part/q.N, part%q.N
 		if failed.Load() || !q.Classes[class].Can.Has(first) {
@@ -84,7 +83,7 @@ func (t *tree) listWithin(slack, work int64) (pool [][]route, ok bool) {
 		t.work += work / 2
 		return nil, false
 	}
-	t.work += work - steps.Load()*stepWork
+	t.work += work - steps.Load()*t.stepWork()
 	return pool, true
 }
 
