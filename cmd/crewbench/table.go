@@ -216,7 +216,7 @@ func showSeconds(seconds float64) string {
 	if seconds < 1 {
 		return fmt.Sprintf("%.3f", seconds)
 	}
-	return fmt.Sprintf("%.1f", seconds)
+	return fmt.Sprintf("%.2f", seconds)
 }
 
 func mebibytes(size int64) int64 { return (size + 1<<20 - 1) >> 20 }
