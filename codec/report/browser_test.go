@@ -65,6 +65,9 @@ func newBrowser(t *testing.T) context.Context {
 }
 
 func TestPagesReadWellInChromium(t *testing.T) {
+	if font, _ := exec.Command("fc-match", "Helvetica").Output(); strings.Contains(string(font), "DejaVu") {
+		t.Skip("needs a font of Helvetica's widths, such as Liberation Sans")
+	}
 	browser, folder := newBrowser(t), t.TempDir()
 	pages := map[string]solved{
 		"paper": paper(t), "night": night(t), "polish20": polish(t, 20, 4), "polish200": polish(t, 200, 12),
