@@ -9,8 +9,8 @@ import (
 	"example.com/crewplan/dp/internal/simplex"
 )
 
-// maxRules lets a Set hold a node's rules.
-const maxRules = model.MaxExact
+// maxRules keeps a node's program small; a deeper case is stuck.
+const maxRules = 128
 
 // price solves a node's program over its whole pool, and returns the load.
 func (t *tree) price(n *node) (load float64, refuted bool) {

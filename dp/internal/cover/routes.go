@@ -3,10 +3,10 @@ package cover
 import (
 	"cmp"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"example.com/crewplan/dp/internal/model"
-	"sync"
 )
 
 // A route is a set of tasks that an operator of a class can do in time.

@@ -52,7 +52,7 @@ type labeller struct {
 	// limit is the most labels that one run may hold, and count how many it does.
 	limit int
 	count atomic.Int64
-	// idle, unless nil, reports that a thread is free to help.
+	// idle reports that a thread is free to help.
 	idle func() bool
 	work int64
 
@@ -124,7 +124,7 @@ func (l *labeller) run(ctx context.Context, class *model.Class, p Prizes, tolls 
 	deadline, took := l.work+runWork, int64(0)
 	for epoch, until := 0, class.Limit; until >= class.From; epoch, until = epoch+1, until-l.epoch {
 		threads := 1
-		if took > 10_000 && l.idle != nil && l.idle() { // waking a thread takes longer than a short epoch
+		if took > 10_000 && l.idle() { // waking a thread takes longer than a short epoch
 			threads = model.Lanes
 		}
 		model.Each(len(l.clusters), threads, func(_, at int) { l.clusters[at].run(ctx, epoch, until) })
