@@ -79,11 +79,23 @@ func (s *Solver) crew(a *proof.Attempt) (crew int) {
 // long reports that routes have many tasks.
 func long(tasks, crew int) bool { return tasks > shortRoute*crew }
 
+// longestList is the work that a case's list may take.
+func (s *Solver) longestList(a *proof.Attempt) int64 {
+	usual := max(leastList, listPricings*s.Pricing, listShare*s.Work)
+	switch {
+	case s.branching(a):
+		return leastList
+	case a == s.widening:
+		return min(usual, sharedList)
+	}
+	return usual
+}
+
 func (s *Solver) effort(a *proof.Attempt) proof.Effort {
 	n, crew := len(a.Tasks), s.crew(a)
 	e := proof.Effort{
 		Step: min(stepWork, s.worstPass(a)/50), KeepForest: crew <= 2, RootRounds: rootRounds, CaseRounds: caseRounds, FitWork: fitWork, Long: long(n, crew),
-		ListStates:   max(leastList, listPricings*s.Pricing, listShare*s.Work) / routes.StateWork,
+		ListStates:   s.longestList(a) / routes.StateWork,
 		MemoryStates: max(stepWork, min(s.uptime/4, memoryWork)) / routes.StateWork,
 	}
 	list := s.List
@@ -107,6 +119,9 @@ func (s *Solver) effort(a *proof.Attempt) proof.Effort {
 	}
 	if a == s.Probe {
 		e.RootRounds, e.ForestSteps = 0, 0
+	}
+	if s.branching(a) { // a case's cuts can wait for its part
+		e.CaseRounds, e.LongStates = 0, 0
 	}
 	if a.Tour != nil {
 		e.ForestSteps = passSteps * n

@@ -7,42 +7,65 @@ import (
 	"slices"
 
 	"example.com/crewplan/dp/internal/proof"
+	"example.com/crewplan/dp/internal/routes"
 )
 
-// One threshold is divided among machines, and not every threshold up to the top: cases
-// that share a sifted list split well, but a list holds for no higher threshold, and a case
-// that must list its own routes costs nearly as much as the whole.
+// One threshold is divided among machines, and not every threshold up to the top: a list
+// holds for no higher threshold, and each level of cases takes only a little off the lists.
 
 const (
-	// A threshold below the top is worth dividing once it has taken longWork. Until then
-	// the run climbs on, since the next may cost ten times as much.
+	// A threshold below the top is worth dividing once it has taken longWork, or its list looks
+	// set to. Until then the run climbs on, since the next may cost ten times as much.
 	longWork = 60 * second
-	// A case's work is hard to foresee, so a part gets about that many and the errors even out.
-	casesPerPart = 8
+	// The whole question is listed before the split if that takes up to sharedList.
+	// Otherwise each part would spend about as long on lists of its own.
+	sharedList = longWork / 2
+	// A case's work is hard to foresee, so a part gets about casesPerPart and the errors even out.
+	// Those with no list are dearer to make, and their lists overlap, so unlistedPerPart will do.
+	casesPerPart, unlistedPerPart = 4, 2
+	// The whole question weighs that many routes before it is listed.
+	unlistedRoutes = 1 << 30
 )
 
 // Ripe reports that the attempt under way is the one to divide, or would be if it had cases.
 func (s *Solver) Ripe() bool {
 	a := s.Attempt
-	return a != nil && (a.Work >= longWork || a.Stage == proof.Cases && a.Threshold >= s.top())
+	if a == nil {
+		return false
+	}
+	work := a.Work
+	if slices.ContainsFunc(a.Tree.Cases(), func(c *proof.Case) bool { return c.Stage == proof.Spilling || c.Refused > 0 }) {
+		work += s.List.States * routes.StateWork // else the estimate may be of another threshold
+	}
+	return a == s.widening || work >= longWork || a.Stage == proof.Cases && a.Threshold >= s.top()
 }
 
 // Enough reports that the attempt has the cases for that many parts, and is not in the middle of a list.
 func (s *Solver) Enough(parts int) bool {
 	tree := &s.Attempt.Tree
-	return tree.Spill == nil && len(tree.Cases()) >= casesPerPart*parts
+	cases := tree.Cases()
+	all := len(cases)
+	unlisted := len(slices.DeleteFunc(cases, func(c *proof.Case) bool { return c.Stage == proof.Sifting }))
+	return tree.Spill == nil && (all >= casesPerPart*parts || unlisted >= unlistedPerPart*parts)
 }
 
 // Widen puts the largest cases next, so that the tree grows in breadth.
 func (s *Solver) Widen() {
+	s.widening = s.Attempt
 	slices.SortStableFunc(s.Attempt.Tree.Open, func(a, b proof.Case) int { return cmp.Compare(s.weight(&a), s.weight(&b)) })
 }
 
+// branching reports that an attempt is being widened, and is past the list of the whole question.
+// Its cases are then split and not listed, so that the parts make the lists side by side.
+func (s *Solver) branching(a *proof.Attempt) bool {
+	return a == s.widening && slices.ContainsFunc(a.Tree.Cases(), func(c *proof.Case) bool { return len(c.Rules) > 0 })
+}
+
 // weight estimates the work of a case, in the routes that it has to sift. One with no list
-// counts as the longest list that it may make, and for more if it is near the root.
+// counts for more than any that has, and for half as much with each rule.
 func (s *Solver) weight(c *proof.Case) (routes float64) {
 	if c.Stage != proof.Sifting {
-		return float64(s.effort(s.Attempt).ListStates) * (1 + math.Ldexp(1, -len(c.Rules)))
+		return unlistedRoutes * math.Ldexp(1, -len(c.Rules))
 	}
 	for _, pool := range c.Pools {
 		routes += float64(s.Disk.Routes(pool))

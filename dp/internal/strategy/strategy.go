@@ -98,6 +98,8 @@ type Solver struct {
 	// stuck says that there is no way to a proof, in this much memory.
 	stuck bool
 	shift *tied.Shift
+	// widening is the attempt that is about to be dealt, or nil.
+	widening *proof.Attempt
 	// round waits for the plan's, if that has been started.
 	round func() (heuristic.Search, error)
 	// aside is the best schedule of such rounds. It may be read only while none runs.
