@@ -1,6 +1,7 @@
 package layer
 
 import (
+	"bytes"
 	"encoding/binary"
 	"os"
 
@@ -78,7 +79,7 @@ func checkPages(tx *bbolt.Tx, thorough bool) error {
 	if err := c.freelist(native.Uint64(meta[metaFreelist:])); err != nil {
 		return err
 	}
-	_, err = c.tree(uint64(tx.Cursor().Bucket().Root()), 0)
+	_, err = c.tree(uint64(tx.Cursor().Bucket().Root()), 0, nil)
 	return err
 }
 
@@ -146,10 +147,33 @@ func (c *pageCheck) freelist(id uint64) error {
 	return nil
 }
 
-func (c *pageCheck) tree(id uint64, depth int) (isLeaf bool, err error) {
+// key is nil if the element or its key lies beyond the first page.
+func (n node) key(i int) []byte {
+	at := pageHeaderSize + i*elementSize
+	if i >= n.count() || at+elementSize > len(n.head) {
+		return nil
+	}
+	fields := n.head[at:]
+	if n.flags() == leafPage { // these begin with flags
+		fields = fields[4:]
+	}
+	start := int64(at) + int64(native.Uint32(fields))
+	end := start + int64(native.Uint32(fields[4:]))
+	if end > int64(len(n.head)) {
+		return nil
+	}
+	return n.head[start:end]
+}
+
+// tree checks a node that its parent knows by the key first, unless that is nil. Scans
+// ignore a branch's keys, but a wrong one misleads lookups, and a write then links a page twice.
+func (c *pageCheck) tree(id uint64, depth int, first []byte) (isLeaf bool, err error) {
 	n, err := c.read(id, depth)
 	if err != nil {
 		return false, err
+	}
+	if own := n.key(0); first != nil && own != nil && !bytes.Equal(own, first) {
+		return false, errShape
 	}
 	if n.flags() == branchPage {
 		return false, c.branch(n, depth)
@@ -169,7 +193,7 @@ func (c *pageCheck) branch(n node, depth int) (err error) {
 		case int64(at)+int64(position)+int64(keySize) > n.size:
 			return errShape
 		case c.everyLeaf || !overLeaves:
-			if overLeaves, err = c.tree(child, depth+1); err != nil {
+			if overLeaves, err = c.tree(child, depth+1, n.key(i)); err != nil {
 				return err
 			}
 		case !c.claim(child):
@@ -210,7 +234,7 @@ func (c *pageCheck) bucket(offset, size int64, depth int) error {
 		return err
 	}
 	if root := native.Uint64(value); root != 0 {
-		_, err := c.tree(root, depth)
+		_, err := c.tree(root, depth, nil)
 		return err
 	}
 	if size < bucketHeaderSize+pageHeaderSize {
