@@ -17,9 +17,9 @@ const (
 	// A threshold below the top is worth dividing once it has taken longWork, or its list looks
 	// set to. Until then the run climbs on, since the next may cost ten times as much.
 	longWork = 60 * second
-	// The whole question is listed before the split if that takes up to sharedList.
-	// Otherwise each part would spend about as long on lists of its own.
-	sharedList = longWork / 2
+	// The whole question is listed before the split if that looks to take up to sharedList, as each part
+	// would spend about as long on lists of its own. Through the store, and overrun, that is a minute or two.
+	sharedList = longWork / 10
 	// A case's work is hard to foresee, so a part gets about casesPerPart and the errors even out.
 	// Those with no list are dearer to make, and their lists overlap, so unlistedPerPart will do.
 	casesPerPart, unlistedPerPart = 4, 2
