@@ -47,7 +47,7 @@ func generate(t tester, q *model.Question) *prices.Bound {
 func priced(q *model.Question, b *prices.Bound, bounds fill.Bounds) fill.Bounds {
 	bounds.Prices, bounds.Tables = &b.Bound, nil
 	for class, need := range b.Needs(q) {
-		table, _ := prices.NewTable(background, q, class, b, need, 1, 64<<20)
+		table, _, _ := prices.NewTable(background, q, class, b, need, 1, 64<<20, 0)
 		bounds.Tables = append(bounds.Tables, table)
 	}
 	return bounds

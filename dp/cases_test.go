@@ -20,7 +20,7 @@ var paths = map[string]struct {
 }{
 	"list at once":         {1 << 30, func(e *proof.Effort) { e.RootRounds, e.Slack, e.FitWork = 0, 9, 0 }},
 	"spill at once":        {1 << 30, func(e *proof.Effort) { e.RootRounds, e.Slack, e.MemoryStates = 0, 9, 0 }},
-	"split before listing": {1 << 30, func(e *proof.Effort) { e.RootRounds, e.CaseRounds, e.ListStates = 0, 0, 24 }},
+	"split before listing": {1 << 30, func(e *proof.Effort) { e.RootRounds, e.CaseRounds, e.ListStates = 0, 0, 150 }},
 	"long routes":          {1 << 30, func(e *proof.Effort) { e.Long, e.Slack, e.FitWork = true, 9, 0 }},
 	"tiny disk":            {20, func(e *proof.Effort) { e.RootRounds, e.Slack, e.MemoryStates = 0, 9, 30 }},
 }

@@ -117,7 +117,7 @@ func boundOf(q *model.Question, rounds int) *prices.Bound {
 func listStates(q *model.Question, rounds int) (states float64) {
 	bound := boundOf(q, rounds)
 	for class, need := range bound.Needs(q) {
-		table, _ := prices.NewTable(background, q, class, bound, need, 2, 128<<20)
+		table, _, _ := prices.NewTable(background, q, class, bound, need, 2, 128<<20, 0)
 		listing, _ := lister.New(q, class, table).InMemory(background, 20e6, 1<<30, false)
 		states += float64(listing.States)
 	}

@@ -23,6 +23,7 @@ type Program struct {
 	Terms []tariff.Term
 	q     *model.Question
 	lp    *simplex.Program
+	once  bool
 	// work is beside the simplex method's.
 	work int64
 }
@@ -55,7 +56,7 @@ func New(q *model.Question, shape Shape, s Snapshot) *Program {
 		lp.AddRow(row, nil)
 		load.Rows, load.Values = append(load.Rows, uint16(q.N+c)), append(load.Values, -members)
 	}
-	p := &Program{q: q, lp: lp}
+	p := &Program{q: q, lp: lp, once: shape.Once}
 	for _, t := range s.Terms {
 		p.Impose(t)
 	}
@@ -78,7 +79,7 @@ func New(q *model.Question, shape Shape, s Snapshot) *Program {
 
 // Clone returns a copy that has done no work.
 func (p *Program) Clone() *Program {
-	return &Program{Terms: slices.Clone(p.Terms), q: p.q, lp: p.lp.Clone(), work: int64(p.rows()*p.rows() + 8*len(p.lp.Columns))}
+	return &Program{Terms: slices.Clone(p.Terms), q: p.q, lp: p.lp.Clone(), once: p.once, work: int64(p.rows()*p.rows() + 8*len(p.lp.Columns))}
 }
 
 // Work estimates the nanoseconds spent since it was last called.

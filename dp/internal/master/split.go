@@ -18,7 +18,7 @@ const (
 // Split returns two rules of which every schedule obeys one, the likelier first.
 // It tries groups and pairs of tasks that a fraction of a route touches, and takes
 // the one that raises the load most both ways: strong branching. There is none if
-// the solution's routes are whole.
+// the solution's routes are whole, and do each task once.
 func (p *Program) Split(groups []model.Set, load float64) (best [2]tariff.Rule, ok bool) {
 	most, left := 0.0, tried
 	for _, r := range p.choices(groups) {
@@ -75,7 +75,11 @@ func (p *Program) choices(groups []model.Set) []tariff.Rule {
 	for _, s := range shares { // classes may still share a route
 		classes = append(classes, tariff.Rule{Tasks: model.One(s.Tasks.First()), Hits: 1, Except: model.All(len(p.q.Classes)).Minus(model.One(s.Route.Class()))})
 	}
-	return p.fractional(shares, classes)
+	if classes = p.fractional(shares, classes); len(classes) > 0 || p.once || p.q.N < 2 {
+		return classes
+	}
+	// Whole routes that are no schedule do a task twice, as a shortcut. A case with any rule may not.
+	return []tariff.Rule{{Tasks: model.All(2), Hits: 1, Routes: 1}}
 }
 
 // fractional keeps the rules that count a fraction of a route, each with the whole routes below that.

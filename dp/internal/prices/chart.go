@@ -17,6 +17,8 @@ import (
 type Relaxation struct {
 	// Neighbours is how many of the nearest places a place has as neighbours.
 	Neighbours int
+	// Loose says that they are chosen by time alone, so that a route may go back to a far place for its large prize.
+	Loose bool
 	// Times are counted in units of at least 2^Shift ticks, rounded in the route's favour.
 	Shift int
 	// Refined says that exact labels go on to remember whatever the best routes gain by forgetting.
@@ -177,7 +179,9 @@ func (c *chart) befriend(r Relaxation, near [][]uint16) {
 	visited, gains := make([]bool, q.N), make([]float32, q.N)
 	for _, j := range c.tasks {
 		visited[q.Place[j]] = true
-		gains[q.Place[j]] += float32(max(c.stops[j].gain, 0))
+		if gains[q.Place[j]] += float32(max(c.stops[j].gain, 0)); r.Loose {
+			gains[q.Place[j]] = min(gains[q.Place[j]], 1)
+		}
 	}
 	var rates []float32
 	for place := range uint16(q.N) {

@@ -49,8 +49,17 @@ func (s Search) With(r tariff.Rule) Search {
 
 // Spreading returns the start of a search with the other shape of program.
 func (s Search) Spreading() Search {
-	s.Spread, s.Snapshot.Slack = true, nil
-	return s.Again()
+	spread := s.Again()
+	spread.Spread, spread.Snapshot.Slack, spread.Relaxation = true, nil, s.Relaxation
+	return spread
+}
+
+// Loosened begins a search for a case whose load is exactly 1: say, because each operator has a far task
+// that no other can add. Prizes on those alone leave no slack, yet nearly every route is within it. If a route
+// may spend its spare time on going back to them, time has a price again, and so have the other tasks.
+// Cuts or refining would take that away, so this search gets neither.
+func Loosened(rules []tariff.Rule) Search {
+	return Search{Added: rules, Relaxation: Relaxation{Loose: true}}
 }
 
 // Uncut returns a search of that many tasks without its terms, which must not be a case's rules.
@@ -60,7 +69,7 @@ func (s Search) Uncut(tasks int) Search {
 
 // Again returns the start of a search for a question much like this one's.
 func (s Search) Again() Search {
-	s.Valued, s.Keen, s.Effort, s.Ceilings, s.Sure = false, false, greedy, nil, nil
+	s.Valued, s.Keen, s.Effort, s.Ceilings, s.Sure, s.Relaxation.Loose = false, false, greedy, nil, nil, false
 	return s
 }
 
@@ -150,6 +159,9 @@ type generator struct {
 }
 
 func newGenerator(q *model.Question, s Search, r Request) *generator {
+	if s.Relaxation.Loose {
+		r.Rounds, r.Long = 0, false
+	}
 	g := &generator{Quote: Quote{Search: s}, request: r, pricer: newPricer(q, r.Threads, r.Bytes)}
 	g.Program = master.New(q, master.Shape{Spread: s.Spread, Once: len(r.Rules) > 0}, s.Snapshot)
 	g.Program.Forbid(func(r model.Route) bool { // coarser times let routes overrun a little

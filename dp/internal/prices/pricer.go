@@ -33,15 +33,15 @@ type pricer struct {
 	// likely, unless nil, says which arcs a greedy effort takes.
 	likely  [][]bool
 	threads int
-	// bytes and mostWork are what the labels of one class may take.
-	bytes, mostWork int64
+	// bytes and mostWork are what one labelling of a class may take, and allWork all those of a labeller together.
+	bytes, mostWork, allWork int64
 	// width doubles the margins of a wide effort that many times.
 	width int
 	work  int64
 }
 
 func newPricer(q *model.Question, threads int, bytes int64) *pricer {
-	return &pricer{q: q, near: nearest(q), likely: likely(q), threads: threads, bytes: bytes, mostWork: math.MaxInt64 / 2, work: int64(60 * q.N * q.N)}
+	return &pricer{q: q, near: nearest(q), likely: likely(q), threads: threads, bytes: bytes, mostWork: math.MaxInt64 / 2, allWork: math.MaxInt64, work: int64(60 * q.N * q.N)}
 }
 
 // labels is the most that one class may have.
@@ -52,7 +52,8 @@ func (p *pricer) labels() int { return int(min(p.bytes/labelBytes, 1<<30)) }
 func (p *pricer) label(ctx context.Context, l *lane, class int, prizes tariff.Prizes, r Relaxation, e effort, aim int32) error {
 	l.chart.draw(p.q, class, prizes, r, p.near)
 	heads, tails, limit := &l.heads, &l.tails, p.labels()
-	heads.likely, tails.likely, heads.mostWork, tails.mostWork = p.likely, p.likely, heads.work+p.mostWork, tails.work+p.mostWork
+	heads.likely, heads.mostWork = p.likely, min(heads.work+p.mostWork, p.allWork)
+	tails.likely, tails.mostWork = p.likely, min(tails.work+p.mostWork, p.allWork)
 	heads.heads, heads.limit, tails.limit = true, limit/2, limit/2
 	tails.begin(&l.chart, e, p.width)
 	switch e {

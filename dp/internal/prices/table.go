@@ -44,9 +44,9 @@ func Value(ctx context.Context, q *model.Question, prizes tariff.Prizes, r Relax
 // gains at least Need in all. It is safe to share between goroutines.
 type Table struct {
 	Need int64
-	// Work estimates the nanoseconds that it took to make, and Bytes what it holds.
-	Work, Bytes int64
-	chart       *chart
+	// Bytes is about what it holds.
+	Bytes int64
+	chart *chart
 	// shelves is by task.
 	shelves   []shelf
 	slotShift int
@@ -68,37 +68,43 @@ type tail struct {
 
 const tailBytes = 24
 
+// A table keeps more labels than its bound did. It may always take leastTableWork times the work, and seldom needs mostTableWork times.
+const leastTableWork, mostTableWork = 4, 20
+
 // Slots is how many times a table tells apart at a glance.
 const Slots = 128
 
 // NewTable labels in at most that many bytes, more coarsely than the bound did if
-// it must. It returns nil if the labels do not fit even so.
-func NewTable(ctx context.Context, q *model.Question, class int, b *Bound, need int64, threads int, bytes int64) (*Table, error) {
+// it must. It returns nil if the labels do not fit even so, or if the heads or the tails
+// take more work than the table is worth. A worth of 0 is no limit.
+func NewTable(ctx context.Context, q *model.Question, class int, b *Bound, need int64, threads int, bytes, worth int64) (_ *Table, work int64, err error) {
 	p, l, r := newPricer(q, threads*len(q.Classes), bytes), new(lane), b.Relaxation
-	t := &Table{Need: need}
-	if b.Work > 0 { // a table keeps more labels than the bound did, but seldom that many more
-		p.mostWork = 20*b.Work + leastLabelWork
+	if b.Work > 0 {
+		p.mostWork = mostTableWork*b.Work + leastLabelWork
+	}
+	if worth > 0 {
+		p.allWork = max(worth, leastTableWork*b.Work+leastLabelWork)
 	}
 	for aim := int32(max(min(need, tariff.Ceiling), none)); ; {
-		var err error
 		if r.Refined {
 			_, err = p.refine(ctx, l, class, b.Prizes, r, aim, false)
 		} else {
 			err = p.label(ctx, l, class, b.Prizes, r, exact, aim)
 		}
-		if t.Work = l.heads.work + l.tails.work; err == nil {
+		if work = l.heads.work + l.tails.work; err == nil {
 			break
 		}
 		if !errors.Is(err, errTooMany) {
-			return nil, err
+			return nil, 0, err
 		}
 		if !r.coarsen(q) {
-			return nil, nil
+			return nil, work, nil
 		}
 	}
+	t := &Table{Need: need}
 	l.heads = labeller{}
 	t.shelve(l.chart, &l.tails)
-	return t, nil
+	return t, work + int64(60*len(l.tails.trails)), nil
 }
 
 func (t *Table) shelve(c chart, l *labeller) {
@@ -120,7 +126,7 @@ func (t *Table) shelve(c chart, l *labeller) {
 		}
 		t.around[j] = model.SetOf(c.stops[j].neighbours).Minus(model.One(j))
 	}
-	t.Work, t.Bytes = t.Work+int64(60*len(l.trails)), int64(len(l.trails)*tailBytes+8*Slots*c.q.N)
+	t.Bytes = int64(len(l.trails)*tailBytes + 8*Slots*c.q.N)
 }
 
 // A Head is the tasks that an operator has done so far, as a table sees them.

@@ -21,8 +21,8 @@ type Case struct {
 	Work   int64
 	// Refused is the last slack that left too many routes to list, or 0.
 	Refused float64
-	// Recut says that it has been sent back for more cuts.
-	Recut bool
+	// Recut says that it has been sent back for more cuts, and Loosened that it has then begun again with loose labels.
+	Recut, Loosened bool
 	// Patience counts the times that it could be neither closed nor split.
 	Patience int
 
@@ -95,6 +95,9 @@ func (w *worker) do(ctx context.Context) (outcome, error) {
 // It widens with each slowSteps that a case has taken.
 const nearly, slowSteps = 0.01, 12
 
+// Flat is a slack below which the load is exactly 1. Such a slack says nothing of the length of a list.
+const Flat = 1e-6
+
 // The labels of one class may take labelSteps steps, or all that the case has had so far.
 // Those of long routes may take longLabels times as much: the first are dear, and to give up costs half the cuts.
 const labelSteps, longLabels = 6, 4
@@ -152,7 +155,7 @@ func (w *worker) price(ctx context.Context) (o outcome, err error) {
 // listable is the most slack with which the case is put up for listing.
 func (w *worker) listable() float64 {
 	switch c := w.Case; {
-	case c.Patience > 0:
+	case c.Patience > 0, c.Loosened && c.Refused == 0:
 		return math.Inf(1)
 	case len(c.Rules) == 0 && c.Refused == 0: // the effort's slack may be a mere guess
 		return 2.5 * w.Effort.Slack
@@ -232,11 +235,15 @@ func (c Case) unlisted() Case {
 	if c.Stage == Sifting {
 		c.Search = prices.Search{Added: c.Rules}
 	}
-	return Case{Rules: c.Rules, Search: c.Search, Work: c.Work, Refused: c.Refused, Recut: c.Recut, Patience: c.Patience}
+	return Case{Rules: c.Rules, Search: c.Search, Work: c.Work, Refused: c.Refused, Recut: c.Recut, Loosened: c.Loosened, Patience: c.Patience}
 }
 
-// refused returns the case to be tightened or split, as its routes are too many.
+// refused returns the case to be loosened, tightened or split, as its routes are too many.
 func (c Case) refused() Case {
+	if c.Slack < Flat && c.Recut && !c.Loosened {
+		c.Search, c.Loosened = prices.Loosened(c.Rules), true
+		return c.unlisted()
+	}
 	c.Refused = c.Slack
 	if c.Patience > 0 {
 		c.Patience++

@@ -42,13 +42,10 @@ func (w *worker) slack() int64 {
 	return slack
 }
 
-// space is nil if the class's table does not fit in memory.
-func (w *worker) space(ctx context.Context, class, threads int) (*routes.Space, *prices.Table, error) {
-	table, err := prices.NewTable(ctx, w.q, class, w.Case.Bound, int64(w.Case.Bound.Most[class])-w.slack(), threads, w.bytes)
-	if table == nil {
-		return nil, nil, err
-	}
-	return routes.New(w.q, class, table), table, nil
+// table is nil if the class's does not fit in memory, or would take longer than a list of that many states.
+func (w *worker) table(ctx context.Context, class, threads int, states int64) (_ *prices.Table, work int64, err error) {
+	worth := min(states, math.MaxInt64/routes.StateWork) * routes.StateWork
+	return prices.NewTable(ctx, w.q, class, w.Case.Bound, int64(w.Case.Bound.Most[class])-w.slack(), threads, w.bytes, worth)
 }
 
 // classesAtOnce lets a second thread help with a case that is alone.
@@ -63,19 +60,20 @@ func (w *worker) list(ctx context.Context) (o outcome, err error) {
 		unfit          bool
 		err            error
 	}
-	recut, most := !c.Recut && !c.Search.Keen && c.Patience == 0 && w.Effort.LongStates > 0, w.limit()
+	recut, most := c.Listed == 0 && !c.Recut && !c.Search.Keen && c.Patience == 0 && w.Effort.LongStates > 0, w.limit()
 	if recut {
 		most = w.Effort.LongStates
 	}
 	parts := make([]part, min(classesAtOnce, c.nextClass(w.q)+1))
 	model.Each(len(parts), w.threads, func(_, at int) {
-		p := &parts[at]
-		space, table, err := w.space(ctx, c.nextClass(w.q)-at, w.threads/len(parts))
-		if p.unfit, p.err = space == nil, err; p.unfit {
+		p, class := &parts[at], c.nextClass(w.q)-at
+		table, work, err := w.table(ctx, class, w.threads/len(parts), most)
+		if p.unfit, p.work, p.err = table == nil, work, err; p.unfit {
+			p.estimate = overrun * w.limit()
 			return
 		}
-		bytes := w.bytes - table.Bytes
-		if p.work = table.Work; c.Listed == 0 {
+		space, bytes := routes.New(w.q, class, table), w.bytes-table.Bytes
+		if c.Listed == 0 {
 			var states int64
 			p.estimate, states, p.err = estimate(ctx, space, w.slack(), min(most/16, w.Effort.MemoryStates), bytes)
 			p.work += states * routes.StateWork
@@ -152,14 +150,15 @@ func (p *Prover) spill(ctx context.Context, a *Attempt) (v Verdict, err error) {
 	}
 	if p.Rest(); posed.routes == nil {
 		w.bytes = p.Bytes
-		space, table, err := w.space(ctx, class, p.Threads)
+		table, _, err := w.table(ctx, class, p.Threads, w.limit())
 		if err != nil {
 			return v, err
 		}
-		if posed.routes = space; table == nil {
+		if table == nil {
 			p.Disk.End(Abandoned)
 			return leave(c.refused())
 		}
+		posed.routes = routes.New(w.q, class, table)
 	}
 	if !p.Disk.Running() {
 		t.SpillPool = p.Disk.NewPool()

@@ -26,7 +26,7 @@ func TestLabelsAndListsLoseNoRoute(t *testing.T) {
 		terms := []int{0, 2, 5, 12, 24, 100}[r.IntN(6)] // the last runs out of colours
 		p, _ := randomPrizes(r, q.N, terms)
 		bytes := []int64{1 << 24, 1 << 24, 500 + r.Int64N(4000)}[r.IntN(3)] // the last makes labels give up, at any pass
-		b, _, err := prices.Value(background, q, p, prices.Relaxation{Neighbours: r.IntN(7), Shift: r.IntN(8) / 6 * (1 + r.IntN(3)), Refined: r.IntN(3) > 0}, 1+r.IntN(4), bytes)
+		b, _, err := prices.Value(background, q, p, prices.Relaxation{Neighbours: r.IntN(7), Shift: r.IntN(8) / 6 * (1 + r.IntN(3)), Refined: r.IntN(3) > 0, Loose: r.IntN(4) == 0}, 1+r.IntN(4), bytes)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -46,7 +46,7 @@ func TestLabelsAndListsLoseNoRoute(t *testing.T) {
 				sharp++
 			}
 			need := best[class] - r.Int64N(3)*r.Int64N(8)
-			table, _ := prices.NewTable(background, q, class, b, need, 1, bytes)
+			table, _, _ := prices.NewTable(background, q, class, b, need, 1, bytes, 0)
 			if table == nil {
 				continue
 			}

@@ -89,7 +89,7 @@ func (p *Prover) wholeSpace(ctx context.Context, a *Attempt, asked *model.Questi
 		return fill.New(q, bounds), nil
 	}
 	for class, left := 0, p.Bytes; class < len(q.Classes); class++ {
-		table, err := prices.NewTable(ctx, q, class, b, b.Needs(q)[class], p.Threads, min(left, 2*left/int64(len(q.Classes)-class)))
+		table, _, err := prices.NewTable(ctx, q, class, b, b.Needs(q)[class], p.Threads, min(left, 2*left/int64(len(q.Classes)-class)), 0)
 		if table == nil {
 			return fill.New(q, bounds), err
 		}

@@ -100,7 +100,7 @@ func (d *disk) has(q *model.Question, c *proof.Case, schedule []route) bool {
 func TestNoStepOfATreeLosesASchedule(t *testing.T) {
 	skipIfShort(t)
 	r := rand.New(rand.NewPCG(6, 6))
-	var refuted, wide, found, early, spilled, lost int
+	var refuted, wide, found, early, loosened, spilled, lost int
 	for round := range 530 {
 		m := randomModel(r, 7, 2, 2)
 		q := tight(r, m)
@@ -113,7 +113,10 @@ func TestNoStepOfATreeLosesASchedule(t *testing.T) {
 		a := proof.New(m, model.Indexes(m.N), q.Threshold+r.Int64N(2)*r.Int64N(8), prices.Search{}, nil)
 		e := proof.Effort{
 			Step: r.Int64N(2) * 1e6, RootRounds: r.IntN(3) / 2, CaseRounds: r.IntN(2), Slack: float64(r.IntN(3)), Long: round%3 == 0,
-			ListStates: []int64{8, 1000, 1000}[r.IntN(3)], MemoryStates: r.Int64N(2) * 1000, FitWork: r.Int64N(2) * 1000,
+			ListStates: []int64{8, 1000, 100_000}[r.IntN(3)], MemoryStates: r.Int64N(2) * 1000, FitWork: r.Int64N(2) * 1000,
+		}
+		if e.ListStates == 8 { // so that lists are sent back for cuts
+			e.LongStates = 1
 		}
 		var schedules [][]route
 		for steps, known := 0, int64(-1); ; steps++ {
@@ -153,6 +156,10 @@ func TestNoStepOfATreeLosesASchedule(t *testing.T) {
 			if cases := a.Tree.Cases(); len(cases) > 1 && cases[0].Stage == proof.Pricing {
 				early++
 			}
+			if open := a.Tree.Open; len(open) > 0 && open[0].Stage == proof.Pricing && !open[0].Loosened && r.IntN(8) == 0 {
+				open[0].Search, open[0].Loosened = prices.Loosened(open[0].Rules), true
+				loosened++
+			}
 			if d.last > 0 && a.Tree.Spill == nil && r.IntN(8) == 0 {
 				p.Rest()
 				d.pools.Delete(1 + r.IntN(d.last))
@@ -162,8 +169,8 @@ func TestNoStepOfATreeLosesASchedule(t *testing.T) {
 		p.Close()
 		spilled += d.passes
 	}
-	if refuted < 505 || wide < 25 || found < 300 || early < 100 || spilled < 50 || lost < 20 {
-		t.Errorf("only %d refuted, %d of them wide, %d found, %d split before listing, %d spilled and %d pools lost", refuted, wide, found, early, spilled, lost)
+	if refuted < 505 || wide < 25 || found < 300 || early < 100 || loosened < 20 || spilled < 50 || lost < 20 {
+		t.Errorf("only %d refuted, %d of them wide, %d found, %d split before listing, %d loosened, %d spilled and %d pools lost", refuted, wide, found, early, loosened, spilled, lost)
 	}
 }
 

@@ -54,7 +54,7 @@ func (s *Solver) probed(a *proof.Attempt, v proof.Verdict) {
 func (s *Solver) scout(a *proof.Attempt, v proof.Verdict) {
 	work, short := v.List.States*routes.StateWork, max(leastList, int64(scoutList*float64(a.Work)))
 	cutting := slices.ContainsFunc(a.Tree.Cases(), func(c *proof.Case) bool { return len(c.Rules) > 0 || c.Stage == proof.Pricing && c.Refused == 0 })
-	if s.NoHeuristic || cutting || work < scoutAfter*short {
+	if s.NoHeuristic || cutting || v.List.Slack < proof.Flat || work < scoutAfter*short {
 		return
 	}
 	s.Scout = a.Scout(math.Pow(float64(short)/float64(work), 1/slackPower))

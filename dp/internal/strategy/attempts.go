@@ -186,6 +186,9 @@ func (s *Solver) learn(a *proof.Attempt, v proof.Verdict) error {
 		s.end(a)
 		s.Ladder.abandoned(a, s.Ledger.Lower())
 		s.stuck = s.NoBounds || a.Threshold-s.Ledger.Lower() <= a.Threshold/1000
+	case whole && s.coresAreDue(v):
+		s.end(a)
+		s.Core.Again = s.Work
 	case s.overBudget(a, v):
 		if s.end(a); whole {
 			s.Ladder.abandoned(a, s.Ledger.Lower())
@@ -205,7 +208,7 @@ func (s *Solver) measure(a *proof.Attempt, v proof.Verdict) {
 	if v.Priced() {
 		s.Ladder.Priced = a.Work
 	}
-	if v.Root != nil && !v.Root.Spread {
+	if v.Root != nil && !v.Root.Spread && !v.Root.Relaxation.Loose {
 		s.Start, s.StartAt = v.Root.Search, a.Threshold
 	}
 	if v.Hints != nil {
@@ -214,7 +217,7 @@ func (s *Solver) measure(a *proof.Attempt, v proof.Verdict) {
 	if v.Pricing > 0 && v.Root == nil {
 		s.Pricing += (v.Pricing - s.Pricing) / 3
 	}
-	if v.List.States > 0 {
+	if v.List.States > 0 && v.List.Slack >= proof.Flat {
 		s.List = v.List
 	}
 }
@@ -225,18 +228,21 @@ func (s *Solver) tooHigh(a *proof.Attempt, v proof.Verdict) bool {
 	return !s.Ladder.Aiming && a.Threshold > s.Ladder.aimBelow(a, s.Start.Load) && a.Threshold > s.Ledger.Lower() && s.Start.Valued && (split || len(s.Start.Ceilings) > 0 && v.List.States*routes.StateWork > 2*max(leastList, a.Work/2))
 }
 
-// overBudget reports that an attempt should give way to a lower threshold, or to all the tasks.
-// A pass is judged by what it will have taken if it goes on growing for two more layers.
-func (s *Solver) overBudget(a *proof.Attempt, v proof.Verdict) bool {
+// ahead is the work of a pass's next two layers, if it goes on growing.
+func ahead(v proof.Verdict) int64 {
 	growth := min(v.Growth, 3)
-	ahead := int64(float64(v.Layer) * growth * (1 + growth))
+	return int64(float64(v.Layer) * growth * (1 + growth))
+}
+
+// overBudget reports that an attempt should give way to a lower threshold, or to all the tasks.
+func (s *Solver) overBudget(a *proof.Attempt, v proof.Verdict) bool {
 	switch {
 	case a == s.Core.Attempt:
-		return s.Work+ahead > s.Core.Until
+		return s.Work+ahead(v) > s.Core.Until
 	case s.NoBounds, s.Paper, a.Threshold <= s.Ledger.Lower(), a.Stage == proof.Cases && a.Tree.Settled() > 0.1:
 		return false
 	}
-	return a.Work-s.Ladder.Priced+ahead > (s.Work-a.Work)+patience*s.Ladder.Cost+attemptWork
+	return a.Work-s.Ladder.Priced+ahead(v) > (s.Work-a.Work)+patience*s.Ladder.Cost+attemptWork
 }
 
 // met takes a schedule that meets an attempt's threshold.

@@ -28,7 +28,7 @@ type Core struct {
 	Attempt *proof.Attempt
 
 	// Where the top needs too many tasks, a lower Rung may not; 0 stands for the top. Base is the last
-	// core that refuted one, High the lowest threshold that cores have failed at, and Spent the work of all.
+	// core that refuted one, High the lowest rung that cores have failed at, or past the top, and Spent the work of all.
 	Rung, High, Spent int64
 	Base              []int
 }
@@ -40,7 +40,7 @@ func (s *Solver) pickCore(top int64) {
 		return
 	}
 	tasks := m.HardestFirst()
-	switch c.Picked, c.Until, c.Again, c.High = top+1, 0, 0, top; {
+	switch c.Picked, c.Until, c.Again, c.High = top+1, 0, 0, top+1; {
 	case top == s.Horizon: // only deadlines are likely to leave no schedule at all
 		s.turnToCore(slices.DeleteFunc(tasks, func(j int) bool { return m.Deadline[j] == model.Never }), top)
 	case float64(m.RoundTrips()[tasks[0]]) > farTrip*float64(top), s.Start.Valued && s.Start.Load < lightLoad:
@@ -73,7 +73,7 @@ func (s *Solver) turnToCore(start []int, top int64) bool {
 func (s *Solver) climbCore(lower, top int64) {
 	c := &s.Core
 	if c.Rung > 0 {
-		if c.Rung >= lower && c.Rung < top && s.Work < c.Until {
+		if c.Rung >= lower && c.Rung <= top && s.Work < c.Until {
 			return
 		}
 		if c.Rung < lower {
@@ -90,12 +90,23 @@ func (s *Solver) climbCore(lower, top int64) {
 		s.end(c.Attempt)
 	}
 	rungs := long(s.Model.N, len(s.Model.Operators)) // short routes are quick to bound by prices
-	if gap := min(c.High, top) - lower; rungs && c.Again > 0 && s.Search.Best != nil && s.Work > probeAfter && c.Spent < s.Work/coreShare && gap > 1+top/leastRung {
+	gap := min(c.High, top) - lower
+	worth := c.Spent < s.Work/coreShare
+	if gap <= 1+top/leastRung { // such a rung shows little, but cores that have come this far unbeaten may reach the top
+		worth = c.Base != nil && c.High > top
+	}
+	if rungs && worth && c.Again > 0 && s.Search.Best != nil && s.Work > probeAfter {
 		if c.Rung, c.Tasks = lower+gap/2, c.Base; c.Base == nil {
 			c.Tasks = s.Model.HardestFirst()[:1]
 		}
 		c.Until, c.Spent = s.Work+s.Work/(2*coreShare)+coreWork/2, c.Spent-s.Work
 	}
+}
+
+// coresAreDue reports that a pass over all the tasks is still growing fast, and would keep cores from their next turn though they have made the bound.
+func (s *Solver) coresAreDue(v proof.Verdict) bool {
+	c := &s.Core
+	return c.Base != nil && c.Again > 0 && v.Growth > steepGrowth && s.Work+ahead(v) > c.Again
 }
 
 // coreTop is the threshold of the core's turn.

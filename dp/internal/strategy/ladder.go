@@ -57,6 +57,9 @@ func (l *Ladder) refuted(a *proof.Attempt, v proof.Verdict, list proof.Estimate)
 		load = v.Root.Ceiling
 	}
 	climb := threshold * (min(load-1, 0.2)*0.5 + 0.002) * math.Pow(1.5, float64(l.Refutations))
+	if v.Root != nil { // a ceiling that is far above 1 is rough
+		climb = min(climb, threshold*mostClimb)
+	}
 	cost := a.Work - l.Priced + 1
 	switch l.Refutations++; {
 	case a.Stage == proof.Pass:

@@ -46,6 +46,8 @@ const (
 	retreat = 0.6
 	// Each threshold should cost about rungGrowth times the one before: then those before add a third.
 	rungGrowth = 4.0
+	// One that prices refute is followed by one at most mostClimb higher: cases are slow to come down from far above the optimum.
+	mostClimb = 0.03
 	// An attempt that could give way to a lower one gets attemptWork, and patience times what the last refutation took.
 	attemptWork, patience = 10 * second, 30
 	// Most proofs are over before probeAfter. A probe lies probeDrop times the slack below the threshold, or
@@ -97,8 +99,10 @@ const (
 	farTrip, lightLoad = 0.8, 0.9
 	// coreWork is the least that a core is given.
 	coreWork = second
-	// Rungs below the top get a share of all work, one in coreShare, until they lie closer than the top over leastRung.
+	// Rungs below the top get a share of all work, one in coreShare, until one has failed and they lie closer than the top over leastRung.
 	coreShare, leastRung = 4, 400
+	// A pass whose layers grow by more than steepGrowth is far from its widest.
+	steepGrowth = 1.5
 	// shrinkWork is for making the reason for "infeasible" short.
 	shrinkWork = 2 * second
 )
